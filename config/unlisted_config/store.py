@@ -1,0 +1,7 @@
+"""Where runs are stored."""
+
+from unlisted_config.section import Section
+
+
+class StoreSettings(Section):
+    pass

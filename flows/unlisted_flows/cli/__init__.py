@@ -1,0 +1,1 @@
+"""The `unlisted` command: one module for each subcommand."""

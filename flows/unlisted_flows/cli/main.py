@@ -1,0 +1,68 @@
+"""Chooses the subcommand, and turns failures into exit statuses."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from unlisted_config.errors import InputError
+from unlisted_flows.failures import describe_failure
+
+# Each is a module here with `add_arguments(parser)` and `run(arguments)`. Only the chosen one is
+# imported, and it imports its libraries inside `run`, so that help is instant.
+COMMANDS = {
+    "run": "estimate the population of each state and year from two lists",
+    "demo": "run on simulated lists, and show the estimates beside the truth",
+    "check": "show how each export is read, and what is wrong with it",
+    "review": "decide doubtful matches on a local web page",
+    "schedule": "run on a timetable, unattended",
+    "runs": "list, show and compare past runs",
+    "purge": "remove the personal records of old runs",
+    "estimate": "closed-form estimates from counts",
+    "fit": "likelihood models from a table of capture histories",
+    "plan": "design a study: precision, list sizes and cost",
+    "simulate": "write two simulated exports and their truth",
+    "study": "compare estimators by simulation, and rebuild the papers' tables",
+}
+
+
+def _build_parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="unlisted", description="Count a hidden population from two agency lists."
+    )
+    parser.add_argument("--version", action="store_true", help="show the version and stop")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, purpose in COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=purpose)
+        if name == chosen:
+            module = import_module(f"unlisted_flows.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(command=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        parser = _build_parser(words[0] if words else None)
+        arguments = parser.parse_args(words)
+        if arguments.version:
+            from importlib.metadata import version
+
+            print(f"unlisted {version('unlisted')}")
+            return 0
+        if "command" not in arguments:
+            parser.print_help(sys.stderr)
+            return 2
+        return arguments.command(arguments) or 0
+    except BrokenPipeError:
+        # The reader left, as `head` does; keep Python from complaining again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except KeyboardInterrupt:
+        print("unlisted: interrupted", file=sys.stderr)
+        return 1
+    except Exception as error:
+        print(f"unlisted: {describe_failure(error)}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
