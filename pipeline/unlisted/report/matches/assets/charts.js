@@ -1,0 +1,70 @@
+// The look that all charts share.
+
+const COLOURS = Object.fromEntries(
+  ["ink", "quiet", "line", "for", "pale", "against", "neutral"].map((name) => [
+    name,
+    getComputedStyle(document.body).getPropertyValue(`--${name}`).trim(),
+  ]),
+);
+
+Object.assign(Chart.defaults, {
+  animation: false,
+  maintainAspectRatio: false,
+  locale: "en",
+  color: COLOURS.quiet,
+});
+Object.assign(Chart.defaults.font, { family: getComputedStyle(document.body).fontFamily, size: 13 });
+Object.assign(Chart.defaults.plugins.legend, { position: "top", align: "end", onClick: null });
+Object.assign(Chart.defaults.plugins.legend.labels, { boxWidth: 11, boxHeight: 11 });
+Chart.defaults.datasets.bar.maxBarThickness = 26;
+
+// A dataset's `captions` are written after the ends of its bars, or over upright ones.
+Chart.register({
+  id: "captions",
+  afterDatasetsDraw(chart) {
+    const { ctx: pen } = chart;
+    const upright = chart.options.indexAxis !== "y";
+    pen.save();
+    pen.font = `12px ${Chart.defaults.font.family}`;
+    pen.fillStyle = COLOURS.ink;
+    pen.textAlign = upright ? "center" : "left";
+    pen.textBaseline = upright ? "bottom" : "middle";
+    chart.data.datasets.forEach(({ captions = [] }, series) => {
+      const bars = chart.getDatasetMeta(series).data;
+      captions.forEach((caption, index) => {
+        const { x, y, base } = bars[index];
+        if (upright) pen.fillText(caption, x, y - 3);
+        else pen.fillText(caption, Math.max(x, base) + 6, y);
+      });
+    });
+    pen.restore();
+  },
+});
+
+/** Draws over whatever the canvas held. `axis` adds to the options of the value axis. */
+function drawBars(id, labels, datasets, { upright, stacked, axis, format = whole, legend } = {}) {
+  const values = {
+    stacked,
+    border: { display: false },
+    grid: { color: COLOURS.line, tickLength: 4 },
+    ticks: { maxTicksLimit: 6, precision: format === percent ? 2 : 0, callback: (at) => format(at) },
+    ...axis,
+  };
+  const names = { stacked, grid: { display: false }, ticks: { autoSkip: false, color: COLOURS.ink } };
+  const tip = ({ dataset, dataIndex, raw }) =>
+    dataset.tips?.[dataIndex] ?? `${dataset.label}: ${format(raw)}`;
+  Chart.getChart(id)?.destroy();
+  return new Chart(id, {
+    type: "bar",
+    data: { labels, datasets },
+    options: {
+      indexAxis: upright ? "x" : "y",
+      scales: upright ? { x: names, y: values } : { x: values, y: names },
+      layout: { padding: upright ? { top: 4 } : { right: 52 } },
+      plugins: {
+        legend: { display: legend ?? datasets.length > 1 },
+        tooltip: { callbacks: { label: tip } },
+      },
+    },
+  });
+}

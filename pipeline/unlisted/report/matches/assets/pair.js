@@ -1,0 +1,77 @@
+// Two records side by side, with each field's evidence.
+
+const FULL_BAR_BITS = 12;
+const VERDICTS = { same: "same person", different: "different people", unsure: "unsure" };
+
+function readRecord([list, id, file, row, visits, ...values]) {
+  return { list, id, file, row, visits, values };
+}
+
+function evidenceCell(field, bits) {
+  if (!field.tag) return element("td.evidence.quiet", "not compared");
+  if (bits === undefined) return element("td.evidence.quiet", "not weighed");
+  if (bits === null) return element("td.evidence.quiet", "no evidence");
+  const ratio = 2 ** Math.abs(bits);
+  const size = ratio < 10 ? tenths(ratio) : ratio < 1e5 ? whole(ratio) : "100,000+";
+  if (size === "1.0") return element("td.evidence.quiet", "neutral");
+  const bar = element("span.bar");
+  bar.style.width = `${Math.min(Math.abs(bits) / FULL_BAR_BITS, 1) * 100}%`;
+  const factor = element("span.factor", bits > 0 ? `×${size} for` : `÷${size} against`);
+  const halves = bits > 0 ? [factor, bar] : [bar, factor];
+  return element("td.evidence", element("div.balance", halves.map((half) => element("div", half))));
+}
+
+function valueCells(values) {
+  const shown = values.includes(null) ? values : markDifferences(...values.map(String));
+  return shown.map((value) =>
+    value === null ? element("td.missing", "missing") : element("td", element("bdi", value)),
+  );
+}
+
+function recordHeading({ list, id, file, row, visits }, lists) {
+  const source = id === `${file}:${row}` ? [id] : [id, `${file} row ${row}`];
+  if (visits > 1) source.push(`${visits} visits`);
+  return element("th", { scope: "col" }, lists[list - 1], element("small.quiet", source.join(" · ")));
+}
+
+function pairHeading(pair) {
+  const [yes, no] =
+    pair.kind === "link" ? ["Linked", "Not linked"] : ["Merged as repeat visits", "Not merged"];
+  const weighed = pair.probability !== null && !pair.decision;
+  return element(
+    "div.pair-heading",
+    weighed && element("span", element("strong", chance(pair.probability)), " likely one person"),
+    pair.decision && element("strong", `Decided: ${VERDICTS[pair.decision]}`),
+    !weighed && !pair.decision && element("strong", "Not paired by the model"),
+    element(pair.accepted ? "span.badge.for" : "span.badge", pair.accepted ? yes : no),
+    pair.tags && element("span.badge", pair.tags === "AB" ? "Both tags" : `Tag ${pair.tags} only`),
+    element("span.aside", placeName(pair)),
+  );
+}
+
+function pairView(pair, { lists, fields }) {
+  const rows = fields.map((field, index) =>
+    element(
+      "tr",
+      element(
+        "th",
+        { scope: "row" },
+        element("span.tag", field.tag !== fields[index - 1]?.tag && field.tag),
+        field.label,
+      ),
+      valueCells(pair.records.map((record) => record.values[index])),
+      evidenceCell(field, pair.evidence?.[index]),
+    ),
+  );
+  const headings = element(
+    "tr",
+    element("th.quiet", "Tag and field"),
+    pair.records.map((record) => recordHeading(record, lists)),
+    element("th.quiet", "Evidence"),
+  );
+  return element(
+    "article.pair.card",
+    pairHeading(pair),
+    element("table", element("thead", headings), element("tbody", rows)),
+  );
+}

@@ -1,0 +1,201 @@
+// The figures of the chosen states and years.
+
+const TAG_FIELDS = DATA.fields.filter((field) => field.tag);
+const FIELD_LABELS = TAG_FIELDS.map((field) => field.label);
+
+function showFigures(strata) {
+  const total = (pick) => sum(strata.map(typeof pick === "string" ? (row) => row[pick] : pick));
+  showPath(strata, total);
+  showBuildUp(total);
+  showChance(total);
+  showLoss(strata);
+  showBands(total);
+  showBlanks(total);
+  showOutcomes(total);
+}
+
+function setReading(id, ...sentences) {
+  fill(byId(`${id}-reading`), sentences.filter(Boolean).join(" "));
+}
+
+function showPath(strata, total) {
+  const wholeRun = strata.length === DATA.strata.length;
+  const lists = [0, 1].map((list) => {
+    const rows = total((row) => row.rows[list]);
+    const people = total((row) => row.people[list]);
+    const kept = total(`n${list + 1}`);
+    return { rows, repeats: rows - people, aside: people - kept, kept, rejected: DATA.rejected[list] };
+  });
+  // A rejected row may have no state or year, so it can be counted only for the whole run.
+  const steps = [
+    wholeRun && ["Rows read", (list) => list.rows + list.rejected],
+    wholeRun ? ["− rejected", (list) => list.rejected] : ["Usable rows read", (list) => list.rows],
+    ["− repeat visits", (list) => list.repeats],
+    lists.some((list) => list.aside) && ["− referrals", (list) => list.aside],
+    ["= people (n1, n2)", (list) => list.kept],
+  ].filter(Boolean);
+  const table = element(
+    "table.numbers",
+    element("thead", element("tr", element("th.text", "List"), steps.map(([name]) => element("th", name)))),
+    element(
+      "tbody",
+      lists.map((list, index) =>
+        element(
+          "tr",
+          element("th.text", DATA.lists[index]),
+          steps.map(([, pick]) => element("td", whole(pick(list)))),
+        ),
+      ),
+    ),
+  );
+  const outcome = (name, figure, remark) =>
+    element("div.outcome", name, element("strong", figure), element("span.quiet", remark));
+  const [only] = strata.length === 1 ? strata : [];
+  fill(
+    byId("path"),
+    element("div.scroll", table),
+    outcome("On both lists (m2)", tenths(total("m2")), counted(total("links"), "accepted link")),
+    only &&
+      outcome(
+        "Estimated population",
+        whole(only.estimate),
+        only.estimate === null
+          ? "no estimate exists"
+          : `95% interval ${whole(only.lower)} to ${whole(only.upper)}`,
+      ),
+  );
+}
+
+function showBuildUp(total) {
+  const [both, onlyA, onlyB, m2] = ["m_ab", "m_a", "m_b", "m2"].map(total);
+  const found = both + onlyA + onlyB;
+  const ends = [0, both, both + onlyA, found, m2];
+  const data = [...ends.slice(1).map((end, step) => [ends[step], end]), [0, m2]];
+  const captions = data.map(([start, end]) => tenths(end - start).replace(/^-(0\.0)$/, "$1"));
+  const { for: strong, pale, neutral, ink } = COLOURS;
+  drawBars(
+    "build-up",
+    ["Both tags (m_AB)", "Tag A only (m_A)", "Tag B only (m_B)", "Both tags lost", "Overlap (m2)"],
+    [{ data, captions, tips: captions, backgroundColor: [strong, pale, pale, neutral, ink] }],
+  );
+  setReading(
+    "build-up",
+    `Both tags found ${tenths(both)}, A alone ${tenths(onlyA)} and B alone ${tenths(onlyB)}.`,
+    `Allowing for those whom both missed gives ${tenths(m2)}.`,
+  );
+}
+
+function showChance(total) {
+  const tags = ["a", "b"].map((tag) => {
+    const agree = total(`agreements_${tag}`);
+    return { name: `Tag ${tag.toUpperCase()}`, agree, luck: Math.min(total(`chance_${tag}`), agree) };
+  });
+  drawBars(
+    "chance",
+    tags.map(({ name }) => name),
+    [
+      { label: "One person", data: tags.map((tag) => tag.agree - tag.luck), backgroundColor: COLOURS.for },
+      {
+        label: "Strangers, by chance",
+        data: tags.map(({ luck }) => luck),
+        backgroundColor: COLOURS.neutral,
+        captions: tags.map(({ agree }) => whole(agree)),
+      },
+    ],
+    { stacked: true },
+  );
+  setReading(
+    "chance",
+    ...tags.map(({ name, agree, luck }) =>
+      agree
+        ? `${name}: chance explains ${whole(luck)} of ${whole(agree)} (${percent(luck / agree)}).`
+        : `${name}: no pair agrees.`,
+    ),
+  );
+}
+
+function showLoss(strata) {
+  const rates = ["pi_a", "pi_b"].map((name) => {
+    const known = strata.filter((row) => row[name] !== null);
+    const weight = (row) => (row.m2 ?? 0) + 1e-9;
+    return sum(known.map((row) => row[name] * weight(row))) / sum(known.map(weight));
+  });
+  const data = [...rates, rates[0] * rates[1]].map((rate) => (Number.isNaN(rate) ? null : rate));
+  const captions = data.map((rate) => (rate === null ? "not known" : `${tenths(rate * 100)}%`));
+  drawBars(
+    "loss",
+    ["Tag A (π_A)", "Tag B (π_B)", "Both"],
+    [{ data, captions, tips: captions, backgroundColor: [COLOURS.against, COLOURS.against, COLOURS.neutral] }],
+    { format: percent, axis: { min: 0, suggestedMax: 0.5 } },
+  );
+  setReading(
+    "loss",
+    ...["A", "B"].map((tag, index) => {
+      const names = TAG_FIELDS.filter((field) => field.tag === tag).map((field) => field.label);
+      return `Tag ${tag} (${names.join(", ").toLowerCase() || "no fields"}): ${captions[index]}.`;
+    }),
+  );
+}
+
+function showBands(total) {
+  const bands = DATA.strata[0]?.bands[0] ?? [];
+  const [accepted, refused] = [0, 1].map((kind) =>
+    bands.map((_, band) => total((row) => row.bands[kind][band])),
+  );
+  const width = 100 / bands.length;
+  drawBars(
+    "bands",
+    bands.map((_, band) => `${band * width}%+`),
+    [
+      { label: "Accepted", data: accepted, backgroundColor: COLOURS.for },
+      {
+        label: "Not accepted",
+        data: refused,
+        backgroundColor: COLOURS.neutral,
+        captions: refused.map((count, band) => whole(count + accepted[band])),
+      },
+    ],
+    { upright: true, stacked: true, axis: { grace: "12%" } },
+  );
+  setReading(
+    "bands",
+    `Of ${counted(total("links"), "accepted link")}, about ${tenths(total("false_links"))} are false;`,
+    `about ${tenths(total("missed_links"))} true ones are missed. m2 allows for both.`,
+  );
+}
+
+function showBlanks(total) {
+  const datasets = DATA.lists.map((label, list) => {
+    const rows = total((row) => row.rows[list]);
+    const data = TAG_FIELDS.map((_, field) => total((row) => row.blanks[field][list]) / (rows || 1));
+    const captions = data.map((share) => (rows ? `${tenths(share * 100)}%` : "no rows"));
+    return { label, data, captions, backgroundColor: list ? COLOURS.pale : COLOURS.for };
+  });
+  drawBars("blanks", FIELD_LABELS, datasets, { format: percent, axis: { min: 0, suggestedMax: 0.1 } });
+  setReading(
+    "blanks",
+    ...datasets.map(({ label, data }) => `${label}: ${highest(data, "missing")}`),
+  );
+}
+
+function showOutcomes(total) {
+  const links = total((row) => sum(row.outcomes[0]));
+  const datasets = [
+    ["Identical", COLOURS.for],
+    ["Similar", COLOURS.pale],
+    ["Different", COLOURS.against],
+    ["Missing", COLOURS.neutral],
+  ].map(([label, backgroundColor], outcome) => ({
+    label,
+    backgroundColor,
+    data: TAG_FIELDS.map((_, field) => total((row) => row.outcomes[field][outcome]) / (links || 1)),
+  }));
+  drawBars("outcomes", FIELD_LABELS, datasets, { stacked: true, format: percent, axis: { max: 1 } });
+  setReading("outcomes", links ? highest(datasets[2].data, "different") : "There are no links.");
+}
+
+function highest(shares, fault) {
+  const worst = Math.max(...shares);
+  if (!worst) return `No field is ever ${fault}.`;
+  return `${FIELD_LABELS[shares.indexOf(worst)]} is most often ${fault} (${tenths(worst * 100)}%).`;
+}

@@ -1,0 +1,62 @@
+// The list of pairs: filter, sort, search, and one page at a time.
+
+const PAIRS_A_PAGE = 20;
+const RECORDS = DATA.records.map(readRecord);
+const PAIRS = DATA.pairs.map(([place, ends, kind, tags, accepted, decision, probability, evidence]) => {
+  const stratum = DATA.strata[place];
+  const records = ends.map((end) => RECORDS[end]);
+  const { state, year } = stratum;
+  return { place, stratum, state, year, records, kind, tags, accepted, decision, probability, evidence };
+});
+const STATUSES = {
+  "": () => true,
+  doubtful: (pair) => pair.probability >= 0.1 && pair.probability <= 0.9,
+  accepted: (pair) => pair.accepted,
+  refused: (pair) => !pair.accepted,
+  decided: (pair) => pair.decision,
+};
+const ORDERS = {
+  doubt: (pair) => Math.abs(pair.probability - 0.5),
+  likely: (pair) => -pair.probability,
+  unlikely: (pair) => pair.probability,
+  place: (pair) => pair.place,
+};
+const UNHOOKED = { ɓ: "b", ɗ: "d", ƙ: "k", ƴ: "y" };
+
+function fold(text) {
+  const bare = text.toLowerCase().normalize("NFKD").replace(/[\p{M}'’]/gu, "");
+  return bare.replace(/[ɓɗƙƴ]/g, (letter) => UNHOOKED[letter]);
+}
+
+function searchText(pair) {
+  const values = pair.records.flatMap((record) => [record.id, ...record.values]);
+  return (pair.text ??= fold([pair.state, pair.year, ...values].join(" ")));
+}
+
+function showPairs(strata, page = 0) {
+  const chosen = new Set(strata);
+  const [kind, tags, status, order] = ["kind", "tags", "status", "order"].map((id) => byId(id).value);
+  const words = fold(byId("search").value).split(/[\s,]+/).filter(Boolean);
+  const held = PAIRS.filter((pair) => chosen.has(pair.stratum));
+  const found = held
+    .filter((pair) => (!kind || pair.kind === kind) && (!tags || pair.tags === tags))
+    .filter(STATUSES[status])
+    .filter((pair) => words.every((word) => searchText(pair).includes(word)))
+    .sort((a, b) => ORDERS[order](a) - ORDERS[order](b));
+
+  const existing = sum(strata.map((row) => row.pairs));
+  const among = existing > held.length ? ` among the most doubtful ${whole(held.length)} of ${whole(existing)}` : "";
+  fill(byId("found"), `${counted(found.length, "pair")}${among}.`);
+  const start = page * PAIRS_A_PAGE;
+  fill(byId("pair-list"), found.slice(start, start + PAIRS_A_PAGE).map((pair) => pairView(pair, DATA)));
+
+  const pages = Math.max(Math.ceil(found.length / PAIRS_A_PAGE), 1);
+  fill(byId("position"), `Page ${page + 1} of ${pages}`);
+  for (const [id, target] of [["previous", page - 1], ["next", page + 1]]) {
+    byId(id).disabled = target < 0 || target >= pages;
+    byId(id).onclick = () => {
+      showPairs(strata, target);
+      byId("pairs").scrollIntoView();
+    };
+  }
+}

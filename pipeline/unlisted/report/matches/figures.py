@@ -1,0 +1,81 @@
+"""The match report's figures for each state and year. The page adds up those that are chosen."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from unlisted.report.matches.pair_view import find_strata, plain, tag_fields
+from unlisted.results import Results
+
+PROBABILITY_BANDS = 10
+
+_COUNTS = [
+    *("state", "year", "n1", "n2", "m_a", "m_b", "m_ab", "pi_a", "pi_b", "m2", "referred"),
+    *("agreements_a", "agreements_b", "chance_a", "chance_b"),
+    *("links", "false_links", "missed_links", "notes"),
+]
+
+
+def describe_strata(results: Results, pair_strata: np.ndarray) -> list[dict[str, Any]]:
+    estimates = results.estimates
+    headline = estimates.loc[
+        estimates["estimator"] == results.settings.estimate.headline,
+        ["state", "year", "estimate", "lower", "upper"],
+    ]
+    table = results.counts[_COUNTS].merge(headline, on=["state", "year"], how="left").round(4)
+    strata = [dict(zip(table.columns, row, strict=True)) for row in plain(table)]
+    tallies = _tally_records(results) | _tally_pairs(results, pair_strata)
+    for name, values in tallies.items():
+        for stratum, value in zip(strata, values.tolist(), strict=True):
+            stratum[name] = value
+    return strata
+
+
+def _tally_records(results: Results) -> dict[str, np.ndarray]:
+    """By list: rows, people, and each field's blanks."""
+    records, size = results.records, len(results.counts)
+    cell = find_strata(records, results.counts) * 2 + records["list"].to_numpy(np.int64) - 1
+
+    def tally(chosen: np.ndarray | slice) -> np.ndarray:
+        return np.bincount(cell[chosen], minlength=size * 2).reshape(size, 2)
+
+    blanks = [tally(records[name].isna().to_numpy()) for name in tag_fields(results)]
+    return {
+        "rows": tally(slice(None)),
+        "people": tally(records["person"].to_numpy() == np.arange(len(records))),
+        "blanks": np.stack(blanks, axis=1),
+    }
+
+
+def _tally_pairs(results: Results, strata: np.ndarray) -> dict[str, np.ndarray]:
+    pairs, size = results.pairs, len(results.counts)
+    is_link = (pairs["kind"] == "link").to_numpy()
+    accepted = is_link & pairs["accepted"].to_numpy(bool)
+
+    def tally(chosen: np.ndarray, classes: np.ndarray, width: int) -> np.ndarray:
+        cells = strata[chosen] * width + classes
+        return np.bincount(cells, minlength=size * width).reshape(size, width)
+
+    band = (pairs["probability"].to_numpy(float) * PROBABILITY_BANDS).astype(int)
+    band = band.clip(0, PROBABILITY_BANDS - 1)
+    links = pairs.loc[accepted, ["record_1", "record_2", *pairs.filter(regex="^evidence_")]]
+    outcomes = [
+        tally(accepted, _compare_field(results.records, links, name), 4)
+        for name in tag_fields(results)
+    ]
+    return {
+        "pairs": np.bincount(strata, minlength=size),
+        "bands": np.stack(
+            [tally(of, band[of], PROBABILITY_BANDS) for of in (accepted, is_link & ~accepted)], 1
+        ),
+        "outcomes": np.stack(outcomes, axis=1),
+    }
+
+
+def _compare_field(records: pd.DataFrame, links: pd.DataFrame, name: str) -> np.ndarray:
+    """0 typed alike, 1 typed differently but agreeing, 2 disagreeing, 3 missing."""
+    codes = records[name].astype("category").cat.codes.to_numpy()
+    first, second = (codes[links[side].to_numpy(np.int64)] for side in ("record_1", "record_2"))
+    evidence = links.reindex(columns=[f"evidence_{name}"]).to_numpy(float)[:, 0]
+    return np.select([np.isnan(evidence), first == second, evidence > 0], [3, 0, 1], 2)

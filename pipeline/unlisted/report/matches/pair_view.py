@@ -1,0 +1,67 @@
+"""Records and pairs as the pages' scripts read them."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from unlisted.results import Results
+
+
+def tag_fields(results: Results) -> list[str]:
+    return [name for name in results.settings.tags.fields if name in results.records]
+
+
+def describe_fields(results: Results) -> list[dict[str, str]]:
+    """The tags' fields, then those that are shown though they are not compared."""
+    tags = results.settings.tags
+    others = dict.fromkeys(("sex", results.settings.estimate.by))
+    names = tag_fields(results) + [
+        name for name in others if name and name in results.records and name not in tags.fields
+    ]
+    return [
+        {
+            "name": name,
+            "label": name.replace("_", " ").capitalize(),
+            "tag": "A" if name in tags.a else "B" if name in tags.b else "",
+            "kind": tags.fields.get(name, "category"),
+        }
+        for name in names
+    ]
+
+
+def describe_records(results: Results, rows: np.ndarray, visits: np.ndarray) -> list[list[Any]]:
+    """For each row: list, id, file, row, the person's visits, then the fields' values."""
+    chosen = results.records.iloc[rows]
+    fields = [field["name"] for field in describe_fields(results)]
+    columns = [plain(chosen[name]) for name in ("list", "id", "file", "row")]
+    columns.append(visits[chosen["person"].to_numpy()].tolist())
+    columns += [plain(chosen[name]) for name in fields]
+    return [list(values) for values in zip(*columns, strict=True)]
+
+
+def count_visits(records: pd.DataFrame) -> np.ndarray:
+    """Indexed by person."""
+    return np.bincount(records["person"].to_numpy(np.int64), minlength=len(records))
+
+
+def describe_evidence(results: Results, pairs: pd.DataFrame) -> list[list[float | None]]:
+    """For each pair, the evidence of each tag field, in bits."""
+    columns = [f"evidence_{name}" for name in tag_fields(results)]
+    return plain(pairs.reindex(columns=columns).astype(float).clip(-99, 99).round(2))
+
+
+def plain(values: pd.Series | pd.DataFrame) -> list[Any]:
+    """Lists of Python's own types, with None for what is missing."""
+    return np.where(values.isna().to_numpy(), None, values.to_numpy(dtype=object)).tolist()
+
+
+def find_strata(frame: pd.DataFrame, counts: pd.DataFrame) -> np.ndarray:
+    """For each row, the position of its state and year in `counts`."""
+    states, years = (frame[name].astype("category").cat for name in ("state", "year"))
+    # The spare last row and column take the states and years that `frame` does not have.
+    table = np.zeros((len(states.categories) + 1, len(years.categories) + 1), dtype=np.int64)
+    table[
+        states.categories.get_indexer(counts["state"]), years.categories.get_indexer(counts["year"])
+    ] = np.arange(len(counts))
+    return table[states.codes.to_numpy(), years.codes.to_numpy()]

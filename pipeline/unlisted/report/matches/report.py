@@ -1,0 +1,78 @@
+"""Writes the match report."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from unlisted.report.matches.figures import describe_strata
+from unlisted.report.matches.page import ASSETS, render_page
+from unlisted.report.matches.pair_view import (
+    count_visits,
+    describe_evidence,
+    describe_fields,
+    describe_records,
+    find_strata,
+    plain,
+)
+from unlisted.results import Results
+
+MOST_PAIRS = 6000
+
+
+def write_match_report(results: Results, path: str | Path) -> None:
+    """One HTML file that needs no other. It holds personal records."""
+    strata = find_strata(results.pairs, results.counts)
+    shown = _most_doubtful(results.pairs, strata)
+    files = results.files[
+        ["list", "file", "rows_read", "rows_rejected", "repeats_merged", "rows_used"]
+    ]
+    page = render_page(
+        ASSETS / "report.html",
+        ["report_figures.js", "report_pairs.js", "report.js"],
+        served=False,
+        results=results,
+        files=plain(files),
+        shown=len(shown),
+        data={
+            "lists": results.list_names,
+            "fields": describe_fields(results),
+            "rejected": [_count_rejected(results, number) for number in (1, 2)],
+            "strata": describe_strata(results, strata),
+            **_describe_pairs(results, results.pairs.iloc[shown], strata[shown]),
+        },
+    )
+    Path(path).write_text(page.html, encoding="utf-8", newline="\n")
+
+
+def _count_rejected(results: Results, number: int) -> int:
+    of_list = results.files["list"] == results.list_names[number - 1]
+    return int(results.files.loc[of_list, "rows_rejected"].sum())
+
+
+def _most_doubtful(pairs: pd.DataFrame, strata: np.ndarray) -> np.ndarray:
+    """Half of the room is shared equally, so that large states do not crowd out small ones."""
+    certainty = np.abs(pairs["probability"].to_numpy(float) - 0.5)
+    order = np.argsort(certainty, kind="stable")
+    if len(order) <= MOST_PAIRS:
+        return order
+    ranks = pd.Series(order).groupby(strata[order]).cumcount().to_numpy()
+    beyond_share = ranks >= MOST_PAIRS // 2 // (strata.max() + 1)
+    return order[np.sort(np.argsort(beyond_share, kind="stable")[:MOST_PAIRS])]
+
+
+def _describe_pairs(results: Results, pairs: pd.DataFrame, strata: np.ndarray) -> dict[str, Any]:
+    ends = pairs[["record_1", "record_2"]].to_numpy(np.int64)
+    rows, positions = np.unique(ends, return_inverse=True)
+    columns = [
+        strata.tolist(),
+        positions.reshape(-1, 2).tolist(),
+        *(plain(pairs[name]) for name in ("kind", "tags", "accepted", "decision")),
+        plain(pairs["probability"].astype(float).round(4)),
+        describe_evidence(results, pairs),
+    ]
+    return {
+        "records": describe_records(results, rows, count_visits(results.records)),
+        "pairs": list(zip(*columns, strict=True)),
+    }
