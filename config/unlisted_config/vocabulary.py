@@ -1,7 +1,44 @@
 """The word lists that cleaning uses, and a user's additions to them."""
 
+from importlib.resources import files
+from typing import Annotated
+
+from pydantic import AfterValidator
+
 from unlisted_config.section import Section
 
 
+def _has_word(text: str) -> str:
+    if not any(character.isalnum() for character in text):
+        raise ValueError("needs a letter or a digit")
+    return text
+
+
+_Term = Annotated[str, AfterValidator(_has_word)]
+Variants = dict[_Term, tuple[_Term, ...]]
+"""Each headword, and the other ways in which it is written."""
+
+
 class VocabularySettings(Section):
-    pass
+    """Additions to the built-in lists. Where the two disagree, these win."""
+
+    names: Variants = {}
+    titles: tuple[_Term, ...] = ()
+    places: Variants = {}
+    address_filler: tuple[_Term, ...] = ()
+    categories: dict[str, Variants] = {}
+
+
+def word_list(name: str) -> Variants:
+    """A built-in list. A line is `headword: variant, variant`, or headwords parted by commas."""
+    text = (files("unlisted_config") / "words" / f"{name}.txt").read_text(encoding="utf-8")
+    table: Variants = {}
+    for line in text.splitlines():
+        heads, _, variants = line.partition("#")[0].partition(":")
+        for head in _terms(heads):
+            table[head] = table.get(head, ()) + _terms(variants)
+    return table
+
+
+def _terms(text: str) -> tuple[str, ...]:
+    return tuple(term for part in text.split(",") if (term := part.strip()))

@@ -1,0 +1,5 @@
+"""Records as typed, to values that can be compared."""
+
+from unlisted.clean.records import clean_records, known_names
+
+__all__ = ["clean_records", "known_names"]

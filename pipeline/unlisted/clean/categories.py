@@ -1,0 +1,108 @@
+"""Categories: a cell's items, each as one word, by the vocabulary that suits the field."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from itertools import groupby
+
+import pyarrow as pa
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
+
+from unlisted.clean.folding import fold, split, words_of
+from unlisted_config.vocabulary import Variants, VocabularySettings, word_list
+
+_BETWEEN_ITEMS = re.compile(r"[,;/\\&+|\n]|\b(?:and|with|plus|or)\b")
+_SHORTENED = re.compile(r"(?<=\b[a-z])/(?=[a-z]{3})")  # I/Hemp
+_FINAL_SIGN = re.compile(r"(?<=\w) ?\+$")
+_DOSE = re.compile(r"\d+(?:mg|ml|g|kg)")
+_FILLER = "-"
+_LONGEST_PHRASE = 4
+_SHORTEST_MISSPELLING = 5
+
+
+class CategoryCleaner:
+    def __init__(self, field: str, vocabulary: VocabularySettings) -> None:
+        built_in = _vocabulary_for(field)
+        tables = [word_list(built_in)] if built_in else []
+        tables += [vocabulary.categories.get(name, {}) for name in dict.fromkeys([built_in, field])]
+        # Keyed without spaces, as clerks write "wee wee", "wee-wee" and "weewee".
+        self._items: dict[str, str] = {}
+        for table in tables:
+            self._add(table)
+        self._terms = [term for term in self._items if len(term) >= _SHORTEST_MISSPELLING]
+        self._nearest = cache(self._find_nearest)
+
+    def _add(self, table: Variants) -> None:
+        added = {
+            "".join(words_of(term)): "_".join(words_of(head))
+            for head, variants in table.items()
+            for term in (variants if head == _FILLER else (head, *variants))
+        }
+        # An item that has become a variant takes its own variants along.
+        kept = {term: added.get(item.replace("_", ""), item) for term, item in self._items.items()}
+        self._items = kept | added
+
+    def __call__(self, values: pa.Array) -> pa.Array:
+        return pa.array([self._clean(value) for value in values.to_pylist()], pa.large_string())
+
+    def _clean(self, value: str) -> str:
+        folded = _SHORTENED.sub(" ", fold(value))
+        if not self._items:
+            folded = _FINAL_SIGN.sub(" positive", folded)  # Blood group A+ is not A-.
+            parts = [split(part) for part in _BETWEEN_ITEMS.split(folded)]
+            items = {"_".join(words) for words in parts if words} or {"_".join(split(folded))}
+        elif whole := self._items.get("".join(split(folded))):
+            items = {whole}
+        else:
+            parts = [split(part) for part in _BETWEEN_ITEMS.split(folded)]
+            items = {item for words in parts for item in self._read(words)}
+        return " ".join(sorted(items))
+
+    def _read(self, words: list[str]) -> Iterator[str]:
+        """The listed items among some words; each run of other words is an item too."""
+        for listed, run in groupby(self._scan(words), key=lambda found: found[0]):
+            texts = [text for _, text in run if text]
+            yield from texts if listed else ["_".join(texts)]
+
+    def _scan(self, words: list[str]) -> Iterator[tuple[bool, str]]:
+        start = 0
+        while start < len(words):
+            length, item = self._match(words[start : start + _LONGEST_PHRASE])
+            # The C of "Hepatitis C" is not the C that stands for Christian.
+            if item is None or (length == 1 and len(words[start]) == 1 and len(words) > 1):
+                yield (True, "") if _DOSE.fullmatch(words[start]) else (False, words[start])
+            else:
+                yield True, item
+            start += length
+
+    def _match(self, words: list[str]) -> tuple[int, str | None]:
+        """How many of the first words make a listed term, and its item."""
+        for length in range(len(words), 0, -1):
+            if (item := self._items.get("".join(words[:length]))) is not None:
+                return length, item
+        for length in range(1, len(words) + 1):
+            if (item := self._nearest("".join(words[:length]))) is not None:
+                return length, item
+        return 1, None
+
+    def _find_nearest(self, term: str) -> str | None:
+        """The item that a misspelling stands for, unless it could be either of two."""
+        if len(term) < _SHORTEST_MISSPELLING - 1 or any(map(str.isdigit, term)):
+            return None
+        slips = 2 if len(term) >= 9 else 1
+        found = process.extract(term, self._terms, scorer=OSA.distance, score_cutoff=slips)
+        # A short word is one slip from many others, so its first letter must be right.
+        close = [
+            (distance, self._items[listed])
+            for listed, distance, _ in found
+            if listed[0] == term[0] or (distance == 1 and len(listed) > _SHORTEST_MISSPELLING)
+        ]
+        items = {item for distance, item in close if distance == close[0][0]}
+        return items.pop() if len(items) == 1 else None
+
+
+def _vocabulary_for(field: str) -> str:
+    words = set(words_of(field))
+    choices = word_list("category_fields").items()
+    return next((name for name, others in choices if words & {name, *others}), "")
