@@ -1,0 +1,21 @@
+"""Petersen's estimator, M_s: the lists are independent."""
+
+from unlisted.estimate.counts import Overlap
+from unlisted.estimate.numerics import best_binomial, log_arrangements
+from unlisted.estimate.result import Estimate, Model, conclude, undefined
+
+
+def log_likelihood(counts: Overlap, size: float) -> float:
+    lists = best_binomial(counts.n1, size) + best_binomial(counts.n2, size)
+    return log_arrangements(size, counts.seen) + lists
+
+
+MODEL = Model(lambda n1, n2, m: n1 * n2 / m, log_likelihood, independent_lists=True)
+
+
+def petersen(counts: Overlap) -> Estimate:
+    """n1 n2 / m. It runs high when matches are few, and does not exist when there are none."""
+    if counts.disjoint:
+        return undefined(MODEL, counts)
+    variance = counts.n1 * counts.n2 * counts.only_1 * counts.only_2 / counts.m**3
+    return conclude(MODEL, counts, variance)

@@ -1,0 +1,29 @@
+"""The warnings that go with estimates. None holds a count, or the separator."""
+
+from collections.abc import Iterable
+
+SEPARATOR = "; "
+
+ONE_LIST = "on one list only, so there is no estimate"
+NO_OVERLAP = "no overlap between the lists, so this estimate does not exist"
+NOT_FIT = "no overlap between the lists: this figure is not fit to report"
+FEW_MATCHES = "few matches, so the estimate is imprecise"
+CAPPED = "m2 capped at the size of the smaller list"
+NO_BOTH_TAG_MATCH = (
+    "no match on both tags, so the loss rates cannot be learned: m2 is a fallback, and this "
+    "figure is not fit to report"
+)
+BELOW_SEEN = "below the number of people seen, which is impossible"
+UNINFORMATIVE = "uninformative: the formula leaves nobody unseen or gives no standard error"
+TRUST_INTERVAL = "nearly everyone seems to be listed, and the standard error is uninformative"
+POINT_INTERVAL = "uninformative interval: it has shrunk to a point"
+NO_UPPER_LIMIT = "the counts set no upper limit"
+REFERRALS = "people referred between the agencies were set aside and added back"
+
+
+def join(notes: Iterable[str]) -> str:
+    return SEPARATOR.join(dict.fromkeys(note for note in notes if note))
+
+
+def split(text: object) -> list[str]:
+    return text.split(SEPARATOR) if isinstance(text, str) and text else []
