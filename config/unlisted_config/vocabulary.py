@@ -3,7 +3,7 @@
 from importlib.resources import files
 from typing import Annotated
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
 from unlisted_config.section import Section
 
@@ -22,11 +22,11 @@ Variants = dict[_Term, tuple[_Term, ...]]
 class VocabularySettings(Section):
     """Additions to the built-in lists. Where the two disagree, these win."""
 
-    names: Variants = {}
+    names: Variants = Field(default_factory=dict)
     titles: tuple[_Term, ...] = ()
-    places: Variants = {}
+    places: Variants = Field(default_factory=dict)
     address_filler: tuple[_Term, ...] = ()
-    categories: dict[str, Variants] = {}
+    categories: dict[str, Variants] = Field(default_factory=dict)
 
 
 def word_list(name: str) -> Variants:

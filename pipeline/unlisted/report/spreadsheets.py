@@ -1,0 +1,59 @@
+"""CSV that a spreadsheet opens without running anything in it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+__all__ = ["write_csv"]
+
+# Some spreadsheets skip leading spaces, and take the full-width signs for the plain ones.
+_FORMULA = r"^(?:[\t\r\n]|[\s\pZ\x{feff}]*[=+\-@＝＋－＠])"
+_NEGATIVE_NUMBER = r"^-\d+(?:\.\d+)?(?:e[-+]?\d+)?$"
+_NEEDS_QUOTES = r'[",;\t\r\n]'
+_ROWS_AT_ONCE = 50_000
+
+
+def write_csv(frame: pd.DataFrame, path: str | Path, *, sort_by: Sequence[str] = ()) -> None:
+    """UTF-8, with numbers in full and an empty cell for what is missing or infinite.
+
+    Text that starts like a formula gets an apostrophe before it.
+    """
+    names = [str(name) for name in frame.columns]
+    table = pa.table([_as_arrow(column) for _, column in frame.items()], names=names)
+    if sort_by and len(frame):
+        table = table.sort_by([(name, "ascending") for name in sort_by])
+    with Path(path).open("w", encoding="utf-8", newline="") as file:
+        file.write(",".join(_cells(pa.array(names, pa.string())).to_pylist()) + "\n")
+        for batch in table.to_batches(_ROWS_AT_ONCE):
+            lines = pc.binary_join_element_wise(*map(_cells, batch.columns), ",")
+            # A blank line would be skipped on reading.
+            file.writelines((line or '""') + "\n" for line in lines.to_pylist())
+
+
+def _as_arrow(column: pd.Series) -> pa.Array:
+    if pd.api.types.is_float_dtype(column):
+        column = column.where(np.isfinite(column))
+    try:
+        values = pa.array(column, from_pandas=True)
+    except (pa.ArrowInvalid, pa.ArrowTypeError):  # Numbers and text in one column.
+        values = pa.array(column.astype(str).where(column.notna()), pa.string(), from_pandas=True)
+    return values.cast(values.type.value_type) if pa.types.is_dictionary(values.type) else values
+
+
+def _cells(values: pa.Array) -> pa.Array:
+    cells = values.cast(pa.string()).fill_null("")
+    if pa.types.is_floating(values.type) or pa.types.is_integer(values.type):
+        return cells
+    formula = pc.match_substring_regex(cells, _FORMULA)
+    if formula.true_count:
+        formula = pc.and_not(formula, pc.match_substring_regex(cells, _NEGATIVE_NUMBER))
+        cells = pc.if_else(formula, pc.binary_join_element_wise("'", cells, ""), cells)
+    awkward = pc.match_substring_regex(cells, _NEEDS_QUOTES)
+    if awkward.true_count:
+        quoted = pc.binary_join_element_wise('"', pc.replace_substring(cells, '"', '""'), '"', "")
+        cells = pc.if_else(awkward, quoted, cells)
+    return cells
