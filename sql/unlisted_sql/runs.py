@@ -1,0 +1,144 @@
+"""The history of runs, and how a run starts and ends.
+
+A run is `running` until it ends as `published`, `skipped`, `held`, `failed` or `interrupted`.
+Publishing takes three transactions: its results are saved, unseen; it is marked `published` just
+before the output folder switches; and it is closed. Whatever stops it on the way, the folder
+decides: the run is kept if the folder shows it, and its results are taken out if not.
+"""
+
+import uuid
+from dataclasses import dataclass, field, fields
+from datetime import UTC, datetime
+from typing import Any
+
+import pandas as pd
+import sqlalchemy as sa
+from pydantic import ValidationError
+
+from unlisted_config import Settings
+from unlisted_sql import decisions
+from unlisted_sql.bulk import storable
+from unlisted_sql.figures import delete_figures
+from unlisted_sql.links import forget_links_made_again
+from unlisted_sql.records import among, delete_unused, ids_of_run, with_ids
+from unlisted_sql.snapshots import delete_snapshots, runs_with_snapshots
+from unlisted_sql.tables import FIGURES, files, links, records, runs, snapshots
+from unlisted_sql.urls import MASK, without_passwords
+
+
+@dataclass(frozen=True)
+class Run:
+    id: int
+    folder: str
+    """The output folder's full path, or "." if the store is that folder's own."""
+    outcome: str
+    message: str
+    started_at: datetime
+    ended_at: datetime | None
+    purged_at: datetime | None
+    version: str
+    fingerprint: str | None
+    decisions: int
+    """How many analysts' decisions bound the run."""
+    holds_records: bool
+    """Whether its records and pairs can be loaded: it has been neither replaced nor purged."""
+    warnings: list[str] = field(repr=False)
+    settings: dict[str, Any] = field(repr=False)
+    """As JSON data, with secrets masked."""
+    decisions_digest: str = field(repr=False)
+    token: str = field(repr=False)
+    details: dict[str, Any] = field(repr=False)
+
+
+def find(
+    connection: sa.Connection, *conditions: sa.ColumnElement[bool], limit: int | None = None
+) -> list[Run]:
+    """Newest first."""
+    held = sa.exists().where(snapshots.c.run_id == runs.c.id).label("holds_records")
+    query = sa.select(runs, held).where(*conditions).order_by(runs.c.id.desc()).limit(limit)
+    rows = connection.execute(query).mappings()
+    return [Run(**{each.name: row[each.name] for each in fields(Run)}) for row in rows]
+
+
+def start(connection: sa.Connection, folder: str, settings: Settings, version: str) -> int:
+    values = {
+        "token": uuid.uuid4().hex,
+        "folder": folder,
+        "outcome": "running",
+        "message": "",
+        "started_at": datetime.now(UTC),
+        "version": version,
+        "settings": dump_settings(settings),
+        "warnings": [],
+        "details": {},
+        **describe_decisions(decisions.read_binding(connection)),
+    }
+    return connection.execute(runs.insert().returning(runs.c.id), values).scalar_one()
+
+
+def update(connection: sa.Connection, run_id: int, **values: Any) -> None:
+    connection.execute(runs.update().where(runs.c.id == run_id).values(values))
+
+
+def describe_decisions(binding: pd.DataFrame) -> dict[str, Any]:
+    return {"decisions": len(binding), "decisions_digest": decisions.digest(binding)}
+
+
+def close_published(connection: sa.Connection, run: Run) -> None:
+    """The runs that it replaces give up what they hold about each record."""
+    replaced = (runs.c.folder == run.folder) & (runs.c.id < run.id)
+    # A folder that was moved knows its last run, though that was made under another path.
+    replaced |= runs.c.id == run.details.get("replaces", 0)
+    for old in find(connection, replaced, runs.c.id.in_(runs_with_snapshots(connection))):
+        retire(connection, old.id, successor=run.id)
+    forget_links_made_again(connection, run.id)
+    update(connection, run.id, outcome="published", ended_at=datetime.now(UTC))
+
+
+def close_unpublished(connection: sa.Connection, run: Run, outcome: str, message: str) -> None:
+    withdraw(connection, run)
+    message = storable(without_passwords(message))
+    update(connection, run.id, outcome=outcome, message=message, ended_at=datetime.now(UTC))
+
+
+def withdraw(connection: sa.Connection, run: Run) -> None:
+    """Takes out a run's results. Its settings and input files stay."""
+    if run.holds_records:
+        delete_snapshots(connection, run.id)
+        connection.execute(links.delete().where(links.c.run_id == run.id))
+        delete_unused(connection, records.c.first_run == run.id, records.c.last_run.is_(None))
+        for table in FIGURES.values():
+            if table is not files:
+                delete_figures(connection, table, run.id)
+    update(connection, run.id, outcome="running")
+
+
+def retire(connection: sa.Connection, run_id: int, successor: int | None = None) -> None:
+    """Notes which records leave with the run, and drops its snapshots."""
+    leaving = ids_of_run(connection, run_id)
+    if successor:
+        leaving = leaving[~among(leaving, ids_of_run(connection, successor))]
+    earlier = sa.func.coalesce(records.c.last_run, 0) < run_id
+    for chosen in with_ids(leaving):
+        connection.execute(records.update().where(chosen, earlier).values(last_run=run_id))
+    delete_snapshots(connection, run_id)
+
+
+def dump_settings(settings: Settings) -> dict[str, Any]:
+    return without_passwords(settings.model_dump(mode="json"))
+
+
+def restore_settings(stored: dict[str, Any]) -> Settings:
+    """A section that is not valid without its secrets, or on this machine, gets its defaults."""
+    sections = _without_masked(stored)
+    try:
+        return Settings.model_validate(sections)
+    except ValidationError as error:
+        invalid = {fault["loc"][0] for fault in error.errors() if fault["loc"]} - {"tags"}
+    return Settings.model_validate({k: v for k, v in sections.items() if k not in invalid})
+
+
+def _without_masked(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_masked(item) for key, item in value.items() if item != MASK}
+    return [_without_masked(item) for item in value] if isinstance(value, list) else value
