@@ -1,0 +1,87 @@
+"""`unlisted review`: the analysts' page, and their decisions as CSV."""
+
+import argparse
+import getpass
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from unlisted_config.errors import InputError
+
+if TYPE_CHECKING:
+    from unlisted_sql import Store
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="a run's folder")
+    parser.add_argument("--config", type=Path, metavar="FILE", help="settings that name the store")
+    parser.add_argument("--db", metavar="URL", help="the store, if it is not in DIR")
+    parser.add_argument(
+        "--analyst", metavar="NAME", help="who is deciding (default: your login name)"
+    )
+    task = parser.add_mutually_exclusive_group()
+    task.add_argument("--port", type=int, default=0, help="on 127.0.0.1 (default: any free one)")
+    task.add_argument(
+        "--export", type=Path, metavar="FILE", help="write every decision as CSV, and stop"
+    )
+    task.add_argument(
+        "--import",
+        dest="source",
+        type=Path,
+        metavar="FILE",
+        help="add the decisions of a CSV file, and stop",
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from unlisted_config import load_settings
+    from unlisted_sql import open_store
+
+    if not 0 <= arguments.port <= 65535:
+        raise InputError("--port must be from 0 to 65535")
+    analyst = (arguments.analyst or "").strip() or _login_name()
+    url = arguments.db or load_settings(arguments.config).store.url
+    store = open_store(arguments.out, url, create=False)
+    if arguments.export:
+        from unlisted_flows.review.exchange import export_decisions
+
+        print(f"{arguments.export}: {export_decisions(store, arguments.export):,} decisions")
+    elif arguments.source:
+        _import(store, arguments.source, analyst)
+    else:
+        _serve(store, analyst, arguments.port)
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # A container's user may have none.
+        return ""
+
+
+def _import(store: "Store", path: Path, analyst: str) -> None:
+    from unlisted_flows.review.exchange import import_decisions
+
+    done = import_decisions(store, path, analyst)
+    print(f"{path}: {done.added:,} added, {done.known:,} stored already, {done.blank:,} undecided")
+    if done.absent:
+        _tell(f"Decisions on records that the latest run lacks, kept for later: {done.absent:,}")
+    if done.conflicting:
+        _tell(f"Decisions in conflict, to settle on the review page: {done.conflicting:,}")
+    if done.added:
+        _tell("The next unlisted run applies them.")
+
+
+def _serve(store: "Store", analyst: str, port: int) -> None:
+    from unlisted_flows.review.server import ReviewServer
+
+    server = ReviewServer(store, analyst, port)
+    with suppress(KeyboardInterrupt):
+        _tell("Open this link, and keep it private. Decisions are stored at once; Ctrl+C stops.")
+        print(server.link, flush=True)
+        server.serve()
+
+
+def _tell(text: str) -> None:
+    print(text, file=sys.stderr)

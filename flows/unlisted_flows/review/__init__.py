@@ -1,0 +1,1 @@
+"""The analysts' page for deciding doubtful pairs, and their decisions as CSV."""

@@ -1,0 +1,197 @@
+"""Decisions to and from CSV."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from functools import cached_property
+from pathlib import Path
+
+import pandas as pd
+
+from unlisted.report.spreadsheets import write_csv
+from unlisted_config import InputError
+from unlisted_flows.review.ledger import UNDONE, Keys, Ledger, ordered, read_key, write_key
+from unlisted_flows.review.preview import Preview
+from unlisted_sql import Decision, Store
+
+_COLUMNS = [
+    *("state", "year", "list_1", "id_1", "list_2", "id_2"),
+    *("decision", "analyst", "decided_at", "comment", "key_1", "key_2"),
+]
+_DECISIONS = {name: name for name in ("same", "different", "unsure", UNDONE)} | {
+    "same person": "same",
+    "different people": "different",
+}
+# What `write_csv` puts before text that starts like a formula.
+_GUARD = re.compile(r"^'(?=[\s\ufeff]*[=+\-@＝＋－＠])")
+_MOST_FAULTS_NAMED = 10
+
+
+@dataclass(frozen=True)
+class Imported:
+    added: int
+    known: int
+    """Rows that the store held already."""
+    blank: int
+    absent: int
+    """Standing decisions on records that the latest run does not have."""
+    conflicting: int
+
+
+def export_decisions(store: Store, path: Path) -> int:
+    """Writes the whole log, oldest first, and returns its length."""
+    if path.resolve().is_relative_to(store.out / "public"):
+        raise InputError(f"{path}: decisions are confidential; keep them out of public")
+    if path.resolve() == store.database.path:
+        raise InputError(f"{path}: is the store itself; name another file")
+    entries = Ledger(store).entries
+    known = _describe_records(store, {key for entry in entries for key in entry.keys})
+    rows = []
+    for entry in entries:
+        keys = sorted(entry.keys, key=lambda key: known.get(key, {}).get("order", -1))
+        row = entry._asdict() | {"decided_at": entry.decided_at.isoformat()}
+        for side, key in enumerate(keys, 1):
+            row[f"key_{side}"] = write_key(key)
+            if record := known.get(key):
+                row |= {axis: record[axis] for axis in ("state", "year")}
+                row |= {f"list_{side}": record["list"], f"id_{side}": record["id"]}
+        rows.append(row)
+    try:
+        path.touch(mode=0o600)
+        write_csv(pd.DataFrame(rows, columns=_COLUMNS).fillna(""), path)
+    except (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError) as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror})") from None
+    return len(rows)
+
+
+def _describe_records(store: Store, keys: set[int]) -> dict[int, dict]:
+    run = store.latest()
+    if not (keys and run and run.holds_records):
+        return {}
+    results = store.results(run.id)
+    records = results.records[results.records["key"].isin(keys)]
+    names = dict(enumerate(results.list_names, 1))
+    records = records.assign(order=records.index, list=records["list"].map(names))
+    return records.set_index("key")[["order", "state", "year", "list", "id"]].to_dict("index")
+
+
+def import_decisions(store: Store, path: Path, analyst: str) -> Imported:
+    """Adds every new row of the file or, if any row is at fault, none."""
+    rows = _read_rows(path)
+    filled = {number: row for number, row in rows.items() if row["decision"]}
+    reader = _RowReader(store, analyst)
+    made, faults = [], []
+    for number, row in filled.items():
+        try:
+            made.append(reader.read(row))
+        except InputError as error:
+            faults.append(f"{path}, row {number}: {error}")
+    if faults:
+        summary = f"nothing was imported (rows at fault: {len(faults):,})"
+        raise InputError("\n".join([*faults[:_MOST_FAULTS_NAMED], summary]))
+    new = _new_among(made, Ledger(store))
+    store.add_decisions(new)
+    standing = Ledger(store).verdicts()
+    absent, conflicting = len(standing), 0
+    if reader.preview:
+        reader.preview.update(standing)
+        absent, conflicting = reader.preview.absent, len(reader.preview.in_conflict())
+    return Imported(len(new), len(made) - len(new), len(rows) - len(filled), absent, conflicting)
+
+
+def _read_rows(path: Path) -> dict[int, dict[str, str]]:
+    from unlisted.ingest import read_table
+
+    table = read_table(path).fillna("")
+    table.columns = [re.sub(r"[\s_]+", "_", name.strip().lower()) for name in table.columns]
+    named = set(table.columns)
+    if "decision" not in named or not ({"key_1", "key_2"} <= named or {"id_1", "id_2"} <= named):
+        raise InputError(f"{path}: needs the columns decision, id_1 and id_2 (or key_1 and key_2)")
+    if twice := [name for name in _COLUMNS if list(table.columns).count(name) > 1]:
+        raise InputError(f"{path}: has two columns named {twice[0]}")
+    cells = table.loc[:, table.columns.isin(_COLUMNS)].reindex(columns=_COLUMNS, fill_value="")
+    return cells.map(lambda cell: _GUARD.sub("", cell.strip())).to_dict("index")
+
+
+def _new_among(made: list[Decision], ledger: Ledger) -> list[Decision]:
+    """A row with a time is known by who said what and when; one without, by what stands."""
+    held = {(e.keys, e.decision, e.analyst, e.decided_at) for e in ledger.entries}
+    new, untimed = [], {}
+    for each in made:
+        keys = each.key_1, each.key_2
+        if each.decided_at is None:
+            untimed[keys] = each
+        elif (identity := (keys, each.decision, each.analyst, each.decided_at)) not in held:
+            held.add(identity)
+            new.append(each)
+    standing = ledger.verdicts()
+    return new + [
+        ledger.draft(keys, each.decision, each.analyst, each.comment)
+        for keys, each in untimed.items()
+        if standing.get(keys, UNDONE) != each.decision
+    ]
+
+
+class _RowReader:
+    """Its errors never quote a cell."""
+
+    def __init__(self, store: Store, analyst: str) -> None:
+        run = store.latest()
+        self.preview = Preview(store.results(run.id)) if run and run.holds_records else None
+        self._analyst = analyst
+
+    def read(self, row: Mapping[str, str]) -> Decision:
+        decision = _DECISIONS.get(row["decision"].lower())
+        if not decision:
+            raise InputError("decision must be same, different, unsure or undone")
+        analyst, moment = row["analyst"] or self._analyst, _read_time(row["decided_at"])
+        if not analyst:
+            raise InputError("names no analyst: fill that column, or give --analyst")
+        return Decision(*self._keys(row), decision, analyst, row["comment"], moment)
+
+    def _keys(self, row: Mapping[str, str]) -> Keys:
+        """Keys outrank ids, which may have changed since the file was written."""
+        if row["key_1"] and row["key_2"]:
+            try:
+                return ordered(read_key(row["key_1"]), read_key(row["key_2"]))
+            except ValueError as error:
+                raise InputError(str(error)) from None
+        if not self.preview:
+            raise InputError("has no keys, and ids need the records of a run: use unlisted run")
+        keys = ordered(*(self._key_of(self.preview, row, side) for side in (1, 2)))
+        if not self.preview.locate(keys):
+            raise InputError("the two records are not of one state and year")
+        return keys
+
+    def _key_of(self, preview: Preview, row: Mapping[str, str], side: int) -> int:
+        names = preview.results.list_names
+        numbers = {"": side, "1": 1, "2": 2} | {n.casefold(): i for i, n in enumerate(names, 1)}
+        number = numbers.get(row[f"list_{side}"].casefold())
+        if not number:
+            raise InputError(f"list_{side} must be {names[0]} or {names[1]}, or 1 or 2")
+        key = self._keys_by_id.get((number, row[f"id_{side}"]))
+        if key is None:
+            raise InputError(f"id_{side} is no id of {names[number - 1]} in the latest run")
+        return key
+
+    @cached_property
+    def _keys_by_id(self) -> dict[tuple[int, str], int]:
+        assert self.preview
+        records = self.preview.results.records
+        ids = zip(records["list"].tolist(), records["id"].tolist(), strict=True)
+        return dict(zip(ids, records["key"].tolist(), strict=True))
+
+
+def _read_time(text: str) -> datetime | None:
+    if not text:
+        return None
+    try:
+        moment = datetime.fromisoformat(text)
+        moment = moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+    except (ValueError, OverflowError):
+        raise InputError("decided_at must be empty, or written as 2024-03-31T14:05:00Z") from None
+    # It would outrank every decision until then.
+    if moment > datetime.now(UTC) + timedelta(days=1):
+        raise InputError("decided_at is in the future")
+    return moment
