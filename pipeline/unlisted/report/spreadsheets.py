@@ -1,6 +1,6 @@
 """CSV that a spreadsheet opens without running anything in it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-__all__ = ["write_csv"]
+__all__ = ["csv_text", "write_csv"]
 
 # Some spreadsheets skip leading spaces, and take the full-width signs for the plain ones.
 _FORMULA = r"^(?:[\t\r\n]|[\s\pZ\x{feff}]*[=+\-@＝＋－＠])"
@@ -22,16 +22,25 @@ def write_csv(frame: pd.DataFrame, path: str | Path, *, sort_by: Sequence[str] =
 
     Text that starts like a formula gets an apostrophe before it.
     """
+    with Path(path).open("w", encoding="utf-8", newline="") as file:
+        file.writelines(_lines(frame, sort_by))
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """What `write_csv` would write."""
+    return "".join(_lines(frame, ()))
+
+
+def _lines(frame: pd.DataFrame, sort_by: Sequence[str]) -> Iterator[str]:
     names = [str(name) for name in frame.columns]
     table = pa.table([_as_arrow(column) for _, column in frame.items()], names=names)
     if sort_by and len(frame):
         table = table.sort_by([(name, "ascending") for name in sort_by])
-    with Path(path).open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join(_cells(pa.array(names, pa.string())).to_pylist()) + "\n")
-        for batch in table.to_batches(_ROWS_AT_ONCE):
-            lines = pc.binary_join_element_wise(*map(_cells, batch.columns), ",")
-            # A blank line would be skipped on reading.
-            file.writelines((line or '""') + "\n" for line in lines.to_pylist())
+    yield ",".join(_cells(pa.array(names, pa.string())).to_pylist()) + "\n"
+    for batch in table.to_batches(_ROWS_AT_ONCE):
+        lines = pc.binary_join_element_wise(*map(_cells, batch.columns), ",")
+        # A blank line would be skipped on reading.
+        yield from ((line or '""') + "\n" for line in lines.to_pylist())
 
 
 def _as_arrow(column: pd.Series) -> pa.Array:

@@ -1,0 +1,112 @@
+"""Figures and findings in plain words."""
+
+import math
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+
+from unlisted.report.summary.release import UNDIVIDED, Figure, Line, Status
+
+
+def number(value: float) -> str:
+    return f"{value:,.0f}"
+
+
+def rate(value: float) -> str:
+    return f"{value:,.{0 if value >= 100 else 1 if value >= 1 else 2}f}"
+
+
+def change(share: float) -> str:
+    return f"{share:+.0%}".replace("-", "−") if abs(share) >= 0.005 else "under 1%"
+
+
+def listing(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def place(state: str) -> str:
+    return "The area covered" if state == UNDIVIDED else state
+
+
+def period(year: str) -> str:
+    return "All dates" if year == UNDIVIDED else year
+
+
+def during(year: str) -> str:
+    return "" if year == UNDIVIDED else f" in {year}"
+
+
+def years(chosen: Iterable[str]) -> str:
+    """Runs of three or more are shortened: "2006 to 2009 and 2012"."""
+    runs: list[list[str]] = []
+    for year in sorted(chosen):
+        if runs and (year + runs[-1][-1]).isdecimal() and int(year) == int(runs[-1][-1]) + 1:
+            runs[-1].append(year)
+        else:
+            runs.append([year])
+    shortened = ([f"{run[0]} to {run[-1]}"] if len(run) > 2 else run for run in runs)
+    return listing(period(part) for run in shortened for part in run)
+
+
+def roughly(line: Line) -> Figure:
+    """The headline with no more digits than its range supports, and the range rounded outward."""
+    estimate, lower, upper = line.headline.values
+    if lower is None or upper is None:
+        return line.headline
+    unit = 10 ** int(math.log10(max((upper - lower) / 10, 1)))
+    least = max(lower // unit * unit, line.seen or 0)
+    about = None if estimate is None else max(round(estimate / unit) * unit, least)
+    return Figure(about, least, math.ceil(upper / unit) * unit)
+
+
+def finding(line: Line, people: str) -> str:
+    """What follows a place's name in its sentence."""
+    when = during(line.year)
+    about, lower, upper = roughly(line).values
+    listed = f"{'at least ' if line.protected else ''}{number(line.seen or 0)}"
+    if not line.headline:
+        reason = (
+            "it is withheld to protect a very small group"
+            if line.status == Status.SUPPRESSED
+            else "the two lists do not overlap enough"
+        )
+        known = f" The lists held {listed} people." if line.seen else ""
+        return f"has no estimate{when.replace(' in ', ' for ')}: {reason}.{known}"
+    if about is None:
+        size = f"between {number(lower or 0)} and {number(upper or 0)} {people}{when}"
+    else:
+        size = f"about {number(about)} {people}{when}"
+        if lower is not None and upper is not None:
+            size += f" (likely range {number(lower)} to {number(upper)})"
+    return f"had {size}, of whom {listed} were on a list."
+
+
+def latest(lines: Sequence[Line]) -> Line:
+    """A state's most recent line that has a figure, or else its most recent."""
+    return next((line for line in reversed(lines) if line.headline), lines[-1])
+
+
+def notes_by_year(lines: Sequence[Line]) -> dict[str, str]:
+    """Each note once, with the years that it is about."""
+    about: dict[str, list[str]] = {}
+    for line in lines:
+        for note in line.notes:
+            about.setdefault(note, []).append(line.year)
+    return {note: years(found) for note, found in about.items()}
+
+
+def day(when: datetime) -> str:
+    return f"{when.day} {when:%B %Y}"
+
+
+def moment(when: datetime) -> str:
+    return f"{day(when)}, {when:%H:%M %Z}".rstrip()
+
+
+def suppression(threshold: int) -> str:
+    if threshold == 1:
+        return "Small counts are not suppressed in this summary."
+    return (
+        f"No count of fewer than {threshold} people is published, other than zero, and nor is any "
+        "figure from which one could be worked out."
+    )
