@@ -1,0 +1,91 @@
+"""What the commands that run the job print, and how they are stopped."""
+
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from unlisted_flows.cli.tables import print_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from unlisted_flows.job import Job
+
+_MOST_ROWS = 40
+_ACCOUNTS = {
+    "rows_read": "read",
+    "rows_used": "used",
+    "repeats_merged": "repeats merged",
+    "rows_rejected": "rejected",
+}
+
+
+@contextmanager
+def as_a_command() -> Iterator[None]:
+    """SIGTERM winds up as Ctrl-C does, so that the run is recorded as interrupted."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
+
+
+def print_progress(text: str) -> None:
+    # A closed terminal or a full log is no reason to lose a run.
+    with suppress(OSError):
+        print(text, file=sys.stderr, flush=True)
+
+
+def print_outcome(job: "Job", out: Path) -> None:
+    """The headline of each state and year, and what became of each file's rows."""
+    announce(job)
+    _print_short(headline_table(job), "state-years", out / "confidential" / "estimates.csv")
+    if len(categories := job.store.table("categories")):
+        shown = categories[["state", "year", "category", "estimate", "lower", "upper", "notes"]]
+        print(f"\nBy {job.settings.estimate.by}")
+        _print_short(_whole(shown), "rows", out / "confidential" / "categories.csv")
+    print()
+    files = job.store.table("files")
+    print_table(files[["list", "file", *_ACCOUNTS]].rename(columns=_ACCOUNTS))
+    if files["rows_rejected"].sum():
+        print(f"Why each row was rejected: {out / 'confidential' / 'rejected.csv'}")
+    print_reports(out)
+
+
+def announce(job: "Job") -> None:
+    shown = job.store.run()
+    if not job.results:
+        job.progress(f"Nothing has changed since run {shown.id}, so its results stand")
+    for warning in shown.warnings:
+        job.progress(f"warning: {warning}")
+
+
+def headline_table(job: "Job") -> "pd.DataFrame":
+    estimates = job.store.table("estimates")
+    headline = estimates[estimates["estimator"] == job.settings.estimate.headline]
+    table = job.store.table("counts")[["state", "year", "n1", "n2", "m2"]].merge(
+        headline[["state", "year", "estimate", "lower", "upper", "notes"]], on=["state", "year"]
+    )
+    return _whole(table).round({"m2": 1})
+
+
+def print_reports(out: Path) -> None:
+    print(f"\nFor anyone:       {out / 'public' / 'summary.html'}")
+    print(f"For the analyst:  {out / 'confidential' / 'matches.html'}")
+
+
+def _whole(table: "pd.DataFrame") -> "pd.DataFrame":
+    return table.round(dict.fromkeys(("estimate", "lower", "upper"), 0))
+
+
+def _print_short(table: "pd.DataFrame", what: str, path: Path) -> None:
+    print_table(table.head(_MOST_ROWS))
+    if len(table) > _MOST_ROWS:
+        print(f"... and {len(table) - _MOST_ROWS:,} more {what} in {path}")

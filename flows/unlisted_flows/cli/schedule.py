@@ -1,0 +1,42 @@
+"""`unlisted schedule`: the main job on a timetable."""
+
+import argparse
+from pathlib import Path
+
+from unlisted_flows.cli.run import add_job_arguments, chosen_lists
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_job_arguments(parser)
+    parser.add_argument(
+        "--cron",
+        required=True,
+        help='minute, hour, day, month and weekday: "0 6 * * 1" is Mondays at 06:00',
+    )
+    parser.add_argument(
+        "--timezone",
+        metavar="ZONE",
+        help="such as Africa/Lagos (default: operation.timezone, or this machine's)",
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from unlisted_flows.cli.console import as_a_command, print_progress
+    from unlisted_flows.orchestration.order import Order
+    from unlisted_flows.orchestration.schedule import keep_schedule
+
+    order = Order(
+        folder=str(Path.cwd()),
+        lists=chosen_lists(arguments),
+        out=str(arguments.out.expanduser().absolute()),
+        config=str(arguments.config.absolute()) if arguments.config else None,
+        db=arguments.db,
+        by=arguments.by,
+        cron=arguments.cron,
+        timezone=arguments.timezone,
+    )
+    try:
+        with as_a_command():
+            keep_schedule(order, print_progress)
+    except KeyboardInterrupt:
+        print_progress("The schedule has stopped")

@@ -1,0 +1,90 @@
+"""One digest of everything that decides a run's results."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from importlib.metadata import version
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from unlisted_config import Settings
+from unlisted_flows.failures import is_passing
+
+_PACKAGES = ("unlisted_config", "unlisted", "unlisted_sql", "unlisted_flows")
+
+
+def fingerprint_run(
+    lists: Sequence[Iterable[Path] | pd.DataFrame], settings: Settings, decisions: pd.DataFrame
+) -> str:
+    # How and where a run happens does not change what it finds.
+    chosen = settings.model_dump(exclude={"operation", "store"})
+    # Word lists and populations are named by the settings; exports are among `lists`.
+    named = _paths_in({key: value for key, value in chosen.items() if key != "lists"})
+    parts = [
+        fingerprint_program(),
+        chosen,
+        [_digest_file(path) for path in named],
+        [
+            _digest_frame(source)
+            if isinstance(source, pd.DataFrame)
+            else [(path.absolute(), _digest_file(path)) for path in source]
+            for source in lists
+        ],
+        _digest_frame(decisions),
+    ]
+    return hashlib.sha256(json.dumps(parts, default=_as_json).encode()).hexdigest()
+
+
+@cache
+def fingerprint_program() -> str:
+    """Installs from different commits share a version number, so the code itself counts too."""
+    digest = hashlib.sha256()
+    for package in _PACKAGES:
+        spec = find_spec(package)
+        assert spec and spec.origin
+        for path in sorted(Path(spec.origin).parent.rglob("*"), key=Path.as_posix):
+            if "__pycache__" not in path.parts and path.is_file():
+                digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return f"{version('unlisted')}+{digest.hexdigest()[:12]}"
+
+
+def _as_json(value: Any) -> Any:
+    if isinstance(value, Path):
+        return str(value.resolve())
+    return sorted(value) if isinstance(value, set | frozenset) else str(value)
+
+
+def _paths_in(value: Any) -> Iterator[Path]:
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, dict | list | tuple):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _paths_in(item)
+
+
+def _digest_file(path: Path) -> str | None:
+    """A file that cannot be read is left for its reader to complain of."""
+    try:
+        if not path.is_file():
+            return None
+        with path.open("rb") as content:
+            return hashlib.file_digest(content, "sha256").hexdigest()
+    except OSError as error:
+        if is_passing(error):
+            raise
+        return None
+
+
+def _digest_frame(frame: pd.DataFrame) -> str:
+    digest = hashlib.sha256(repr(list(frame.columns)).encode())
+    if not frame.empty:
+        try:
+            rows = pd.util.hash_pandas_object(frame)
+        except TypeError:
+            rows = pd.util.hash_pandas_object(frame.astype(str))
+        digest.update(rows.to_numpy().tobytes())
+    return digest.hexdigest()

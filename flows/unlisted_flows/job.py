@@ -1,0 +1,157 @@
+"""The stages of a run. `--direct` calls them in turn, and the flow has a task for each."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+import pandas as pd
+
+from unlisted.ingest import list_files, read_lists
+from unlisted.ingest.register import Register
+from unlisted.results import Results
+from unlisted_config.errors import InputError
+from unlisted_flows.changes import describe_changes
+from unlisted_flows.failures import HeldBack, with_retries
+from unlisted_flows.fingerprint import fingerprint_run
+from unlisted_flows.publish import is_up_to_date, publish
+from unlisted_flows.request import Request
+from unlisted_flows.settling import Exports
+from unlisted_sql.store import Store
+
+if TYPE_CHECKING:
+    from unlisted_flows.cluster import MapperOpener
+
+T = TypeVar("T")
+
+# How long the files must have been still. With nobody waiting, a stalled copy gets longer.
+_SETTLE_SECONDS = 2
+_SCHEDULED_SETTLE_SECONDS = 30
+
+
+class Job:
+    """The caller holds the output folder's lock. Each stage retries its own passing faults.
+
+    Work starts on the files as they are, and is done again if they change before they have been
+    still for long enough. So a run on finished files spends its waiting time working.
+    """
+
+    def __init__(self, request: Request, store: Store, run_id: int) -> None:
+        self.store, self.run_id = store, run_id
+        self.settings, self.progress = request.settings, request.progress
+        self.results: Results | None = None
+        """None until the lists have been analysed, and so for a run that had no work."""
+        self._request = request
+        self._registers: tuple[Register, Register] | None = None
+
+    def has_work(self) -> bool:
+        """Ends the run as `skipped` if the folder already shows what it would find."""
+        return self.retry(self._has_work)
+
+    def read(self) -> None:
+        if self._registers is None:
+            self.retry(self._read_whole_files)
+
+    def analyse(self, open_mapper: "MapperOpener | None" = None) -> None:
+        self.retry(lambda: self._analyse(open_mapper))
+        while self._exports.settle():
+            self.retry(self._read_again)
+            self.retry(lambda: self._analyse(open_mapper))
+        self._registers = None
+
+    def publish(self) -> None:
+        results = self.results
+        assert results
+        self.progress("Storing the run and writing its reports")
+        self.retry(lambda: publish(results, self.store, self.run_id))
+
+    def retry(self, action: Callable[[], T]) -> T:
+        return with_retries(action, self.settings.operation, self.progress)
+
+    def _has_work(self) -> bool:
+        operation, scheduled = self.settings.operation, self._request.scheduled
+        quiet = operation.settle_seconds
+        if quiet is None:
+            quiet = _SCHEDULED_SETTLE_SECONDS if scheduled else _SETTLE_SECONDS
+        self._exports = Exports(
+            self._find_files, quiet, operation.wait_seconds, self.progress, not scheduled
+        )
+        self._decisions = self.store.current_decisions()
+        if not is_up_to_date(self.store, self._take_fingerprint()):
+            return True
+        self.store.end_run(self.run_id, "skipped", "nothing has changed")
+        return False
+
+    def _find_files(self) -> list[Path]:
+        first, second = list_files(self._request.sources, self.settings)
+        return [*first, *second]
+
+    def _take_fingerprint(self) -> str:
+        sources = self._request.sources
+        lists: list[list[Path] | pd.DataFrame] = []
+        for side, paths in enumerate(list_files(sources, self.settings)):
+            if isinstance(source := sources[side], pd.DataFrame):
+                lists.append(source)
+            elif paths and all(path.is_file() for path in paths):
+                lists.append(list(paths))
+            else:
+                # Only reading tells what a query or a pipe holds.
+                self.read()
+                assert self._registers
+                register = self._registers[side]
+                lists += [register.records, register.rejected]
+        fingerprint = fingerprint_run(lists, self.settings, self._decisions)
+        self.store.note_inputs(self.run_id, fingerprint=fingerprint, decisions=self._decisions)
+        return fingerprint
+
+    def _read_again(self) -> None:
+        self._registers = self.results = None
+        self._take_fingerprint()
+        self.read()
+
+    def _read_whole_files(self) -> None:
+        """Half a file looks like bad input, or like a list that shrank."""
+        try:
+            self._read()
+        except InputError as error:
+            if self._exports.settle():
+                return self._read_again()
+            if isinstance(error, HeldBack):
+                self.store.end_run(self.run_id, "held", str(error))
+            raise
+
+    def _read(self) -> None:
+        from unlisted_sql.sources import run_query
+
+        self.progress("Reading the lists")
+        registers = read_lists(self._request.sources, self.settings, query=run_query)
+        files = pd.concat([register.files for register in registers], ignore_index=True)
+        self.store.note_inputs(self.run_id, files=files)
+        if changes := "; ".join(describe_changes(registers, self.settings, self.store)):
+            if not self._request.accept_changes:
+                raise HeldBack(
+                    f"{changes}. The last results stand. If the change is meant, repeat with "
+                    "`unlisted run --accept-changes`, or choose another --out"
+                )
+            self.progress(f"Accepted: {changes}")
+        self._registers = registers
+
+    def _analyse(self, open_mapper: "MapperOpener | None") -> None:
+        from unlisted.job import analyse
+
+        assert self._registers
+        with ExitStack() as stack:
+            mapper = None
+            if self.settings.operation.cluster:
+                from unlisted_flows.cluster import open_plain_mapper
+
+                opener = open_mapper or open_plain_mapper
+                mapper = stack.enter_context(opener(self.settings.operation, self.progress))
+            self.results = analyse(
+                self._registers,
+                self.settings,
+                decisions=self._decisions,
+                mapper=mapper,
+                progress=self.progress,
+                run_id=str(self.run_id),
+            )

@@ -1,0 +1,1 @@
+"""Everything that touches Prefect. `--direct` imports none of it."""

@@ -1,0 +1,27 @@
+"""Takes a job to a Prefect server, and works on it while the server is still starting."""
+
+import threading
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from unlisted_flows.orchestration.environment import client_environment, replaced_environment
+from unlisted_flows.orchestration.server import Server
+
+if TYPE_CHECKING:
+    from unlisted_flows.job import Job
+
+# A process has one environment, so its threads take turns.
+_ENVIRONMENT = threading.Lock()
+
+
+def run_on(server: Server, job: "Job") -> None:
+    if server.starting:
+        job.read()
+        import_module("unlisted.job")
+    with _ENVIRONMENT, replaced_environment(client_environment(server.api)):
+        from unlisted_flows.orchestration.flow import run_as_flow
+
+        if server.starting:
+            job.progress("Waiting for the private Prefect server (--direct needs none)")
+        job.retry(server.wait)
+        run_as_flow(job)
