@@ -29,7 +29,9 @@ def print_table(frame: pd.DataFrame, form: str = "table") -> None:
     """A missing or infinite value is empty, or null in JSON. The index is not printed."""
     frame = frame.replace([math.inf, -math.inf], math.nan) if _has_infinity(frame) else frame
     if form == "csv":
-        _write_utf8(_as_csv(frame))
+        from unlisted.report.spreadsheets import csv_text
+
+        _write_utf8(csv_text(frame))
     elif form == "json":
         _write_utf8(_as_json(frame))
     else:
@@ -55,15 +57,6 @@ def _rows(frame: pd.DataFrame) -> list[list[Any]]:
     """Python values, with None for what is missing."""
     cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     return [[cell.item() if hasattr(cell, "item") else cell for cell in row] for row in cells]
-
-
-def _as_csv(frame: pd.DataFrame) -> str:
-    def as_text(cell: Any) -> Any:
-        risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
-        return f"'{cell}" if risky else cell
-
-    safe = frame.astype(object).map(as_text).rename(columns=as_text)
-    return safe.to_csv(index=False, lineterminator="\n")
 
 
 def _as_json(frame: pd.DataFrame) -> str:

@@ -1,7 +1,7 @@
 """The estimators by name, and one stratum's row of results for each."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ from unlisted.estimate.methods.mingoti import mingoti
 from unlisted.estimate.methods.model_a import model_a, model_a_published
 from unlisted.estimate.methods.model_b import model_b
 from unlisted.estimate.methods.model_o import model_o
-from unlisted.estimate.methods.petersen import petersen
+from unlisted.estimate.methods.petersen import petersen, petersen_binomial
 from unlisted.estimate.methods.petersen_likelihood import petersen_likelihood
 from unlisted.estimate.result import Estimate
 from unlisted_config.errors import InputError
@@ -39,7 +39,11 @@ UNCORRECTED: dict[str, Estimator] = {
     "model_a_published": model_a_published,
 }
 USUAL = (*CORRECTED, *UNCORRECTED)
-ESTIMATORS = CORRECTED | UNCORRECTED | {"petersen_likelihood": petersen_likelihood}
+ON_REQUEST: dict[str, Estimator] = {
+    "petersen_binomial": petersen_binomial,
+    "petersen_likelihood": petersen_likelihood,
+}
+ESTIMATORS = CORRECTED | UNCORRECTED | ON_REQUEST
 
 
 class Row(NamedTuple):
@@ -54,7 +58,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Stratum:
-    """One population's counts. Both are None where a list is empty."""
+    """One population's counts: none where a list is empty, and no `corrected` without tags."""
 
     uncorrected: Overlap | Frequencies | None
     corrected: Overlap | None = None
@@ -71,7 +75,8 @@ class Stratum:
     def row(self, name: str, interval: str = "auto", level: float = 0.95, **options: Any) -> Row:
         estimate = self.estimate(name)
         if estimate is None:
-            return Row(name, notes=notes.join([*self.notes, notes.ONE_LIST]))
+            reason = notes.NO_TAG_COUNTS if self.uncorrected else notes.ONE_LIST
+            return Row(name, notes=notes.join([*self.notes, reason]))
         if interval == "auto":
             interval = "score" if name == "chapman_tag_loss" else "lognormal"
         limits = confidence_interval(estimate, interval, level, **options)
@@ -94,3 +99,18 @@ def check_names(names: Iterable[str]) -> tuple[str, ...]:
         if name not in ESTIMATORS:
             raise InputError(f"no estimator is called {name!r}: use {', '.join(ESTIMATORS)}")
     return chosen
+
+
+def choose_estimators(strata: Sequence[Stratum], names: Iterable[str] | None) -> tuple[str, ...]:
+    """Those named, which must suit the counts; or the usual ones that do."""
+    if any(isinstance(stratum.uncorrected, Frequencies) for stratum in strata):
+        possible, lack = {"cpm"}, "two lists: n1, n2 and their overlap"
+    else:
+        tagged = any(stratum.corrected for stratum in strata)
+        possible = {name for name in ESTIMATORS if tagged or name not in CORRECTED}
+        lack = "m_a, m_b and m_ab"
+    chosen = check_names(names or ())
+    for name in chosen:
+        if name not in possible:
+            raise InputError(f"{name} needs {lack}")
+    return chosen or tuple(name for name in USUAL if name in possible)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 SEPARATOR = "; "
 
 ONE_LIST = "on one list only, so there is no estimate"
+NO_TAG_COUNTS = "the correction needs m_a, m_b and m_ab"
 NO_OVERLAP = "no overlap between the lists, so this estimate does not exist"
 NOT_FIT = "no overlap between the lists: this figure is not fit to report"
 FEW_MATCHES = "few matches, so the estimate is imprecise"
@@ -19,6 +20,7 @@ TRUST_INTERVAL = "nearly everyone seems to be listed, and the standard error is 
 POINT_INTERVAL = "uninformative interval: it has shrunk to a point"
 NO_UPPER_LIMIT = "the counts set no upper limit"
 REFERRALS = "people referred between the agencies were set aside and added back"
+NO_TOTAL = "a stratum has no estimate, so there is no total"
 
 
 def join(notes: Iterable[str]) -> str:
@@ -27,3 +29,9 @@ def join(notes: Iterable[str]) -> str:
 
 def split(text: object) -> list[str]:
     return text.split(SEPARATOR) if isinstance(text, str) and text else []
+
+
+def inherited(notes: Iterable[str]) -> list[str]:
+    """Those of the strata's notes that their total must carry."""
+    grave = (NOT_FIT, NO_BOTH_TAG_MATCH, CAPPED, BELOW_SEEN, NO_UPPER_LIMIT)
+    return [f"in one stratum or more: {note}" for note in notes if note in grave]

@@ -81,7 +81,7 @@ def total_by_year(counts: pd.DataFrame, estimates: pd.DataFrame, headline: str) 
 
 
 def modelled_stratum(record: Mapping[Any, Any]) -> Stratum:
-    """A row of `counts`. Its overlaps are a model's expectations, so they are capped, not refused."""
+    """A row of `counts`. Its overlaps come from a model, so they are capped, not refused."""
     n1, n2, remarks = record["n1"], record["n2"], tuple(notes.split(record.get("notes")))
     if not (n1 and n2):
         return Stratum(None, notes=remarks)

@@ -1,6 +1,7 @@
 """Petersen's estimator, M_s: the lists are independent."""
 
 from unlisted.estimate.counts import Overlap
+from unlisted.estimate.methods import bailey
 from unlisted.estimate.numerics import best_binomial, log_arrangements
 from unlisted.estimate.result import Estimate, Model, conclude, undefined
 
@@ -11,6 +12,7 @@ def log_likelihood(counts: Overlap, size: float) -> float:
 
 
 MODEL = Model(lambda n1, n2, m: n1 * n2 / m, log_likelihood, independent_lists=True)
+BINOMIAL = Model(MODEL.formula, bailey.log_likelihood)
 
 
 def petersen(counts: Overlap) -> Estimate:
@@ -19,3 +21,10 @@ def petersen(counts: Overlap) -> Estimate:
         return undefined(MODEL, counts)
     variance = counts.n1 * counts.n2 * counts.only_1 * counts.only_2 / counts.m**3
     return conclude(MODEL, counts, variance)
+
+
+def petersen_binomial(counts: Overlap) -> Estimate:
+    """n1 n2 / m, with the larger variance of a list 2 that is drawn with replacement."""
+    if counts.disjoint:
+        return undefined(BINOMIAL, counts)
+    return conclude(BINOMIAL, counts, counts.n1**2 * counts.n2 * counts.only_2 / counts.m**3)

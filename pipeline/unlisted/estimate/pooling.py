@@ -1,0 +1,141 @@
+"""Totals over strata, summed and pooled, and the tests of whether strata may be pooled."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from unlisted.estimate import notes
+from unlisted.estimate.catalogue import Row, Stratum, choose_estimators
+from unlisted.estimate.columns import find_columns, plain_name
+from unlisted.estimate.count_table import CountTable, beside, read_counts
+from unlisted.estimate.counts import Overlap
+from unlisted.estimate.intervals.bootstrap import DRAWS
+from unlisted.estimate.totals import add_strata, shared_covariance
+from unlisted_config.errors import InputError
+
+SIGNIFICANCE = 0.05
+LEAST_EXPECTED = 5
+DO_NOT_POOL = "both tests find that the strata differ, so pooling is biased: use the summed figure"
+ROUGH = f"an expected count is below {LEAST_EXPECTED}, so the p-value is rough"
+UNTESTABLE = "the test needs two strata or more, and people both matched and unmatched"
+LEFT_OUT = "strata on one list only are left out"
+
+
+class PoolingTest(NamedTuple):
+    test: str
+    chi2: float = math.nan
+    df: float = math.nan
+    p_value: float = math.nan
+    notes: str = ""
+
+
+def stratified_total(
+    counts: pd.DataFrame,
+    estimators: Iterable[str] | None = None,
+    *,
+    by: Sequence[str] = (),
+    interval: str = "auto",
+    level: float = 0.95,
+    draws: int = DRAWS,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """Each estimator `summed` over the rows of `counts`, and on their `pooled` counts.
+
+    There is one total for each value of the columns `by`. `auto` intervals are score intervals
+    wherever those apply.
+    """
+    table = read_counts(counts)
+    names = choose_estimators(table.strata, estimators)
+    method = "score" if interval == "auto" else interval
+
+    def row(stratum: Stratum, name: str) -> Row:
+        return stratum.row(name, method, level, draws=draws, seed=seed)
+
+    labels, results = [], []
+    for label, strata, remark in _groups(table, by):
+        pooled = _pooled(strata)
+        for name in names:
+            summed = add_strata(strata, [row(stratum, name) for stratum in strata], level)
+            for total, figures in (("summed", summed), ("pooled", row(pooled, name))):
+                figures = figures._replace(notes=notes.join([figures.notes, remark]))
+                labels.append(label)
+                results.append((total, sum(bool(s.uncorrected) for s in strata), *figures))
+    return beside(
+        pd.DataFrame(labels), pd.DataFrame(results, columns=["total", "strata", *Row._fields])
+    )
+
+
+def pooling_tests(counts: pd.DataFrame, *, by: Sequence[str] = ()) -> pd.DataFrame:
+    """Chi-squared tests that the matched share of list 2, and of list 1, is alike in all strata.
+
+    Pooling is unbiased if either is. With two strata Yates's correction is made.
+    """
+    tests = [
+        (label, test._replace(notes=notes.join([test.notes, remark])))
+        for label, strata, remark in _groups(read_counts(counts), by)
+        for test in _tests(strata)
+    ]
+    labels, results = zip(*tests, strict=True)
+    return beside(pd.DataFrame(labels), pd.DataFrame(results))
+
+
+def _groups(
+    table: CountTable, by: Sequence[str]
+) -> Iterator[tuple[dict[Any, Any], list[Stratum], str]]:
+    """Each group's values of `by`, its strata that have both lists, and a note of any others."""
+    if any(s.uncorrected and not isinstance(s.uncorrected, Overlap) for s in table.strata):
+        raise InputError("totals and their tests need two lists: n1, n2 and their overlap")
+    wanted = [plain_name(name) for name in ([by] if isinstance(by, str) else by)]
+    found = find_columns(table.rows.columns, wanted)
+    if missing := [name for name in wanted if name not in found]:
+        raise InputError(f"there is no column called {missing[0]} to total by")
+    headers = list(found.values())
+    keys = [table.rows[header] for header in headers] or [[0] * len(table.rows)]
+    for _, rows in table.rows.groupby(keys, dropna=False, sort=False):
+        strata = [table.strata[position] for position in rows.index]
+        usable = [stratum for stratum in strata if stratum.uncorrected] or strata
+        label = {header: rows[header].iloc[0] for header in headers}
+        yield label, usable, LEFT_OUT if len(usable) < len(strata) else ""
+
+
+def _overlaps(strata: Sequence[Stratum], *, corrected: bool) -> list[Overlap]:
+    chosen = (stratum.corrected if corrected else stratum.uncorrected for stratum in strata)
+    return [counts for counts in chosen if isinstance(counts, Overlap)]
+
+
+def _pooled(strata: Sequence[Stratum]) -> Stratum:
+    def add(parts: list[Overlap], covariance: float = 0.0) -> Overlap | None:
+        if len(parts) < len(strata):
+            return None
+        n1, n2, m = (sum(getattr(part, name) for part in parts) for name in ("n1", "n2", "m"))
+        remarks = tuple(notes.inherited(note for part in parts for note in part.notes))
+        return Overlap(n1, n2, m, sum(part.m_variance for part in parts) + covariance, remarks)
+
+    covariance = shared_covariance([stratum.shared_se for stratum in strata])
+    differ = all(test.p_value < SIGNIFICANCE for test in _tests(strata))
+    return Stratum(
+        add(_overlaps(strata, corrected=False)),
+        add(_overlaps(strata, corrected=True), covariance),
+        referred=sum(stratum.referred for stratum in strata),
+        notes=(DO_NOT_POOL,) if differ else (),
+    )
+
+
+def _tests(strata: Sequence[Stratum]) -> tuple[PoolingTest, PoolingTest]:
+    """On the matches found, since the test wants counted people."""
+    found = _overlaps(strata, corrected=False)
+    return (
+        _homogeneity("equal_marked_fraction", [(part.m, part.only_2) for part in found]),
+        _homogeneity("equal_recapture", [(part.m, part.only_1) for part in found]),
+    )
+
+
+def _homogeneity(name: str, cells: list[tuple[float, float]]) -> PoolingTest:
+    from scipy.stats import chi2_contingency
+
+    if len(cells) < 2 or not all(map(sum, zip(*cells, strict=True))):
+        return PoolingTest(name, notes=UNTESTABLE)
+    chi2, p_value, df, expected = chi2_contingency(cells)
+    return PoolingTest(name, chi2, df, p_value, ROUGH if expected.min() < LEAST_EXPECTED else "")
