@@ -50,14 +50,28 @@ class Simulation:
     def write(self, folder: str | Path) -> tuple[Path, Path]:
         """Writes the exports, truth.csv and people.csv. Returns the paths of the exports."""
         folder = Path(folder)
-        tables = (*self.exports, self.truth, self.people)
+        # people.csv marks a simulation's folder. It comes first, in case writing is interrupted.
+        tables = {"people.csv": self.people, "truth.csv": self.truth}
+        tables |= dict(zip(FILES, self.exports, strict=True))
         try:
+            taken = [name for name in tables if (folder / name).exists()]
+            if taken and not self._was_simulated(folder / "people.csv"):
+                raise InputError(
+                    f"{folder / taken[0]} is not from a simulation and would be overwritten; "
+                    "choose another folder"
+                )
             folder.mkdir(parents=True, exist_ok=True)
-            for name, table in zip((*FILES, "truth.csv", "people.csv"), tables, strict=True):
+            for name, table in tables.items():
                 table.to_csv(folder / name, index=False, lineterminator="\n")
         except OSError as error:
             raise InputError(f"{folder}: cannot be written ({error.strerror})") from None
         return folder / FILES[0], folder / FILES[1]
+
+    def _was_simulated(self, people: Path) -> bool:
+        if not people.exists():
+            return False
+        with people.open("rb") as file:
+            return file.readline().strip() == ",".join(self.people.columns).encode()
 
 
 def simulate_registers(scenario: Scenario | None = None) -> Simulation:

@@ -52,7 +52,7 @@ class Scenario:
     vague: float = 0.3
     """The share of addresses with no house or street."""
     noise: float = 1.0
-    """Multiplies the rate of every clerical difference; 0 gives none."""
+    """Multiplies the rate of every clerical difference. At 0 only the sign between drugs varies."""
     missing: float = 0.03
     """The share of empty cells in each tag field; a quarter of it for names."""
     repeats: float = 0.10

@@ -1,0 +1,48 @@
+import pandas as pd
+import pytest
+
+from unlisted.simulate import Scenario, simulate_registers
+from unlisted_flows.cli.main import main
+
+
+def simulate(folder, options):
+    return main(["simulate", "--out", str(folder), *options.split()])
+
+
+def test_options_give_the_same_files_as_the_library(tmp_path, capsys):
+    options = "--seed 3 --states 2 --years 2020 --population 200 300 --vague 0.9"
+    assert simulate(tmp_path / "command", options) == 0
+    scenario = Scenario(seed=3, states=2, years=[2020], population=[200, 300], vague=0.9)
+    simulate_registers(scenario).write(tmp_path / "library")
+
+    printed = capsys.readouterr().out
+    for name in ("ndlea.csv", "psychiatric.csv", "truth.csv", "people.csv"):
+        written, expected = (tmp_path / folder / name for folder in ("command", "library"))
+        assert written.read_bytes() == expected.read_bytes()
+        assert name in printed
+
+
+@pytest.mark.parametrize(("options", "strata"), [("--lopsided", 26), ("--states Kano Lagos", 6)])
+def test_choice_of_state_years(tmp_path, options, strata):
+    assert simulate(tmp_path, options) == 0
+    assert len(pd.read_csv(tmp_path / "truth.csv")) == strata
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--loss-a 30", "loss_a must be between 0 and 1"),
+        ("--lopsided --population 5", "--lopsided sets --population itself"),
+        ("--states 0", "states must be between 1 and 37"),
+    ],
+)
+def test_bad_options_write_nothing(tmp_path, capsys, options, cause):
+    assert simulate(tmp_path / "out", options) == 2
+    assert cause in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_folder_that_cannot_be_made(tmp_path, capsys):
+    (tmp_path / "file").touch()
+    assert simulate(tmp_path / "file", "--states 1") == 2
+    assert "cannot be written" in capsys.readouterr().err
