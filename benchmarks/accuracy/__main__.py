@@ -1,0 +1,92 @@
+"""python -m benchmarks.accuracy"""
+
+import argparse
+import os
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack
+from functools import partial
+from importlib.util import find_spec
+from multiprocessing import get_context
+from typing import Any
+
+from benchmarks import peers, tables
+from benchmarks.accuracy import scenarios, simulated
+from benchmarks.accuracy.others import TASKS, others_tables
+
+_PARTS: dict[str, tuple[dict[str, Any], Callable[..., simulated.Tables]]] = {
+    "simulated": (scenarios.SIMULATED, simulated.simulated_tables),
+    "referrals": (scenarios.REFERRALS, simulated.referral_tables),
+    "decisions": (scenarios.DECISIONS, simulated.decision_tables),
+    "others": (TASKS, partial(others_tables, tools=["unlisted"])),
+    "peers": (TASKS, partial(others_tables, tools=list(peers.LABELS))),
+}
+
+
+def _parse() -> argparse.Namespace:
+    names = list(dict.fromkeys(name for cases, _ in _PARTS.values() for name in cases))
+    parser = argparse.ArgumentParser(
+        prog="python -m benchmarks.accuracy", epilog=f"scenarios: {', '.join(names)}"
+    )
+    add = parser.add_argument
+    add("--parts", nargs="+", choices=_PARTS, help="default: all; `others` is `peers` without them")
+    add("--scenarios", nargs="+", choices=names, metavar="NAME", help="default: all, listed below")
+    add("--seeds", type=int, help="seeds for each scenario, in place of its own number")
+    add("--effort", type=float, default=1, help="multiplies each scenario's number of seeds")
+    add("--first-seed", type=int, default=0)
+    add("--order-seeds", type=int, default=2, help="seeds also run swapped and reordered")
+    add("--workers", type=int, default=os.cpu_count(), help="processes (default: one a core)")
+    add("--write-docs", action="store_true", help="rewrite these tables in docs/accuracy.md")
+    arguments = parser.parse_args()
+    has_splink = find_spec("splink") is not None
+    if arguments.parts is None:
+        last = "peers" if has_splink else "others"
+        arguments.parts = ["simulated", "referrals", "decisions", last]
+    if "peers" in arguments.parts and not has_splink:
+        parser.error("the peers need the optional group: pip install -e '.[benchmarks]'")
+    if arguments.write_docs and (arguments.scenarios or "others" in arguments.parts):
+        parser.error("--write-docs takes whole parts, and `peers` in place of `others`")
+    return arguments
+
+
+def main() -> None:
+    arguments = _parse()
+    with ExitStack() as stack:
+        mapper: Any = map
+        if arguments.workers > 1:
+            os.environ.setdefault("OMP_NUM_THREADS", "1")
+            pool = ProcessPoolExecutor(arguments.workers, get_context("spawn"))
+            stack.callback(pool.shutdown, cancel_futures=True)
+            mapper = pool.map
+        runner = simulated.Runner(
+            mapper, arguments.seeds, arguments.effort, arguments.first_seed, arguments.order_seeds
+        )
+        for part in arguments.parts:
+            cases, measure = _PARTS[part]
+            chosen = {name: cases[name] for name in arguments.scenarios or cases if name in cases}
+            if not chosen:
+                continue
+            started = time.perf_counter()
+            found = measure(chosen, runner)
+            seconds = time.perf_counter() - started
+            tables.show(found)
+            print(f"{part}: {seconds:.0f} s", file=sys.stderr)
+            if arguments.write_docs:
+                _write_docs(part, found, seconds, arguments.first_seed)
+
+
+def _write_docs(part: str, found: simulated.Tables, seconds: float, first_seed: int) -> None:
+    machine = tables.describe_machine(
+        ["unlisted", "splink", "recordlinkage"] if part == "peers" else ["unlisted"]
+    )
+    sections = {name: tables.markdown(rows) for name, rows in found.items()}
+    sections[f"{part} run"] = (
+        f"`--parts {part}`, with seeds from {first_seed}, took {seconds:.0f} s on {machine}."
+    )
+    tables.rewrite(tables.ROOT / "docs" / "accuracy.md", sections)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,92 @@
+"""Scores against the truth. Nothing here uses Unlisted's own estimators."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+STRATUM = ["state", "year"]
+
+
+def chapman(n1: pd.Series, n2: pd.Series, m: pd.Series) -> pd.Series:
+    return (n1 + 1) * (n2 + 1) / (m + 1) - 1
+
+
+def chapman_interval(n1: pd.Series, n2: pd.Series, m: pd.Series) -> tuple[pd.Series, pd.Series]:
+    """Chao's log-normal 95% interval."""
+    seen = n1 + n2 - m
+    unseen = chapman(n1, n2, m) - seen
+    variance = (n1 + 1) * (n2 + 1) * (n1 - m) * (n2 - m) / ((m + 1) ** 2 * (m + 2))
+    factor = np.exp(1.96 * np.sqrt(np.log1p((variance / unseen**2).fillna(0))))
+    return seen + unseen / factor, seen + unseen * factor
+
+
+def jackknife(
+    sums: pd.DataFrame, statistic: Callable[[pd.DataFrame], pd.Series]
+) -> tuple[float, float]:
+    """A statistic of column totals and its standard error, from one row of sums for each seed.
+
+    State-years of one seed share a fitted model, so whole seeds are left out in turn.
+    """
+    total, seeds = sums.sum(), len(sums)
+    value = float(statistic(total.to_frame().T).iloc[0])
+    if seeds < 2:
+        return value, float("nan")
+    return value, float(np.sqrt((seeds - 1) * statistic(total - sums).var(ddof=0)))
+
+
+@dataclass(frozen=True)
+class LinkScore:
+    made: int
+    right: int
+    true: int
+
+    @property
+    def precision(self) -> float:
+        return self.right / self.made if self.made else float("nan")
+
+    @property
+    def recall(self) -> float:
+        return self.right / self.true if self.true else float("nan")
+
+    @property
+    def f1(self) -> float:
+        return 2 * self.right / (self.made + self.true) if self.made + self.true else float("nan")
+
+
+def score_pairs(links: pd.DataFrame, true_links: pd.DataFrame) -> LinkScore:
+    """Both have `id_1, id_2`."""
+    made, true = (set(zip(t.id_1, t.id_2, strict=True)) for t in (links, true_links))
+    return LinkScore(len(made), len(made & true), len(true))
+
+
+def find_people(people: pd.DataFrame, side: int, ids: pd.Series) -> pd.DataFrame:
+    """The rows of a simulation's `people` for these ids of one list."""
+    return people[people.list == side].set_index("id").loc[ids.astype(str)].reset_index(drop=True)
+
+
+def count_links(links: pd.DataFrame, people: pd.DataFrame, truth: pd.DataFrame) -> pd.DataFrame:
+    """`truth` with the links `made` and `right` in each state-year. Links between several visits
+    of the same two people count once."""
+    first, second = find_people(people, 1, links.id_1), find_people(people, 2, links.id_2)
+    pairs = first.assign(other=second.person, other_year=second.year).drop_duplicates()
+    pairs["right"] = (pairs.person == pairs.other) & (pairs.year == pairs.other_year)
+    counted = pairs.groupby(STRATUM).right.agg(made="size", right="sum")
+    return truth.join(counted, on=STRATUM).fillna({"made": 0, "right": 0})
+
+
+def headline(estimates: pd.DataFrame) -> pd.DataFrame:
+    """Unlisted's default estimate and its interval, indexed by state and year."""
+    rows = estimates[estimates.estimator == "chapman_tag_loss"]
+    return rows.set_index(STRATUM)[["estimate", "lower", "upper"]]
+
+
+def estimate_from_links(strata: pd.DataFrame) -> pd.Series:
+    """What the user of another linker would get: Chapman's estimate on the links made. It is given
+    the true numbers of people on each list, as if repeat visits had been merged perfectly."""
+    return chapman(strata.n1, strata.n2, strata.made)
+
+
+def total_links(strata: pd.DataFrame) -> LinkScore:
+    return LinkScore(int(strata.made.sum()), int(strata.right.sum()), int(strata.m.sum()))

@@ -1,0 +1,1 @@
+"""Wall time and peak memory, beside other linkers. See docs/speed.md."""
