@@ -1,0 +1,136 @@
+"""The main job: two registers in, an estimate for each state and year out."""
+
+from collections.abc import Callable
+from datetime import UTC, datetime
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import union_categoricals
+
+from unlisted.clean import clean_records, known_names
+from unlisted.estimate.strata import estimate_strata, sensitivity_table, total_by_year
+from unlisted.ingest import read_lists
+from unlisted.ingest.register import Register
+from unlisted.link.linker import Mapper, link_records
+from unlisted.results import Provenance, Results
+from unlisted_config.errors import InputError
+from unlisted_config.settings import Config, Settings, load_settings
+
+_CATEGORY_COLUMNS = [
+    *("state", "year", "category", "estimate", "se", "lower", "upper", "model", "notes")
+]
+
+
+def run(list_1: Any = None, list_2: Any = None, *, config: Config = None) -> Results:
+    """Estimates the population from two lists, and writes nothing.
+
+    A list is a path, a pattern, several paths or a DataFrame; by default, what `config` names.
+    """
+    settings = load_settings(config)
+    return analyse(read_lists((list_1, list_2), settings), settings)
+
+
+def analyse(
+    registers: tuple[Register, Register],
+    settings: Settings,
+    *,
+    decisions: pd.DataFrame | None = None,
+    mapper: Mapper | None = None,
+    progress: Callable[[str], None] | None = None,
+    run_id: str | None = None,
+) -> Results:
+    """`decisions` has `key_1, key_2, decision`, oldest first. `mapper` spreads states' work."""
+    provenance = Provenance(version("unlisted"), datetime.now(UTC), run_id)
+    report = progress or (lambda _: None)
+    names = registers[0].name, registers[1].name
+    records = _stack(registers)
+    if settings.estimate.by and settings.estimate.by not in records:
+        raise InputError(f"neither list has a `{settings.estimate.by}` column to estimate by")
+
+    report("Cleaning")
+    cleaned = clean_records(records, settings)
+    linkage = link_records(
+        records, cleaned, settings, known_names(settings), decisions, mapper, report
+    )
+    records["key"], records["person"] = linkage.key, linkage.person
+    counts = linkage.counts
+    counts.insert(2, "list_1", names[0])
+    counts.insert(3, "list_2", names[1])
+
+    report("Estimating")
+    headline, estimates = settings.estimate.headline, estimate_strata(counts)
+    return Results(
+        settings=settings,
+        provenance=provenance,
+        list_names=names,
+        files=_account(registers, records),
+        records=records,
+        rejected=pd.concat([register.rejected for register in registers], ignore_index=True),
+        pairs=linkage.pairs,
+        links=_links(linkage.pairs, records),
+        counts=counts,
+        estimates=estimates,
+        sensitivity=sensitivity_table(counts, headline),
+        totals=total_by_year(counts, estimates, headline),
+        categories=_by_category(linkage.histories),
+        warnings=(*registers[0].warnings, *registers[1].warnings, *linkage.warnings),
+    )
+
+
+def _stack(registers: tuple[Register, Register]) -> pd.DataFrame:
+    frames = [register.records for register in registers]
+    for register in registers:
+        if register.records.empty:
+            raise InputError(f"{register.name}: has no usable rows")
+    columns = {}
+    for name in dict.fromkeys([*frames[0], *frames[1]]):
+        like = next(frame[name] for frame in frames if name in frame)
+        blank = False if name == "referred" else None
+        parts = [
+            frame[name] if name in frame else pd.Series(blank, frame.index, like.dtype)
+            for frame in frames
+        ]
+        if isinstance(like.dtype, pd.CategoricalDtype):
+            as_text = [
+                part.cat.rename_categories(part.cat.categories.astype(object)) for part in parts
+            ]
+            columns[name] = union_categoricals(as_text)
+        else:
+            columns[name] = pd.concat(parts, ignore_index=True)
+    columns["list"] = np.repeat(np.array([1, 2], np.int8), [len(frame) for frame in frames])
+    return pd.DataFrame(columns, copy=False)
+
+
+def _account(registers: tuple[Register, Register], records: pd.DataFrame) -> pd.DataFrame:
+    """Each file's rows read, as rows used, repeat visits merged and rows rejected."""
+    merged = records["person"].to_numpy() != np.arange(len(records))
+    tables = []
+    for number, register in enumerate(registers, start=1):
+        by_file = records["file"][merged & (records["list"] == number)].value_counts()
+        files = register.files.copy()
+        repeats = files["file"].astype(object).map(by_file.to_dict()).fillna(0).astype(int)
+        place = files.columns.get_loc("rows_rejected")
+        files.insert(place, "repeats_merged", repeats)
+        files.insert(place, "rows_used", files["rows_read"] - files["rows_rejected"] - repeats)
+        tables.append(files)
+    return pd.concat(tables, ignore_index=True)
+
+
+def _links(pairs: pd.DataFrame, records: pd.DataFrame) -> pd.DataFrame:
+    accepted = pairs[(pairs["kind"] == "link") & pairs["accepted"]]
+    links = accepted[["state", "year", "tags", "probability"]].copy()
+    for number in (1, 2):
+        ids = records["id"].take(accepted[f"record_{number}"]).to_numpy(object)
+        links.insert(1 + number, f"id_{number}", ids)
+    return links.sort_values(["state", "year", "id_1"], ignore_index=True)
+
+
+def _by_category(histories: pd.DataFrame | None) -> pd.DataFrame:
+    if histories is None:
+        return pd.DataFrame(columns=_CATEGORY_COLUMNS)
+    # Only this needs the optimisers, which are slow to import.
+    from unlisted.estimate.categories import estimate_by_category
+
+    return estimate_by_category(histories)

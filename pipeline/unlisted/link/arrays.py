@@ -1,0 +1,70 @@
+"""Grouping and hashing of integer codes."""
+
+import numpy as np
+import pandas as pd
+
+Array = np.ndarray
+
+
+def mix(*columns: Array | int) -> Array:
+    """One well-spread 64-bit hash for each row of the integer columns.
+
+    Record keys are stored and built on this, so it must never change.
+    """
+    digest = np.zeros(np.broadcast_shapes(*(np.shape(c) for c in columns)), np.uint64)
+    for column in columns:
+        digest ^= np.asarray(column).astype(np.uint64)
+        digest += np.uint64(0x9E3779B97F4A7C15)
+        digest ^= digest >> np.uint64(30)
+        digest *= np.uint64(0xBF58476D1CE4E5B9)
+        digest ^= digest >> np.uint64(27)
+    return digest
+
+
+def group_ids(keys: Array) -> Array:
+    """Numbers the distinct keys from 0, in order of first appearance."""
+    return pd.factorize(keys)[0]
+
+
+def first_of_group(ids: Array) -> Array:
+    """Where each group first appears; `ids` come from `group_ids`."""
+    first = np.empty(ids.max(initial=-1) + 1, np.intp)
+    first[ids[::-1]] = np.arange(len(ids))[::-1]
+    return first
+
+
+def group_totals(keys: Array, weights: Array | None = None) -> Array:
+    """For each row, the total weight of the rows that share its key."""
+    ids = group_ids(keys)
+    return np.bincount(ids, weights)[ids]
+
+
+def sorted_distinct(values: Array) -> Array:
+    values = np.sort(values)
+    return values[run_starts(values)]
+
+
+def run_starts(values: Array) -> Array:
+    """Where each run of equal values begins."""
+    changed = np.ones(len(values), bool)
+    changed[1:] = values[1:] != values[:-1]
+    return np.flatnonzero(changed)
+
+
+def count_within(lengths: Array) -> Array:
+    """0, 1, ... inside each of consecutive runs of the given lengths."""
+    return np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+
+
+def occurrences(ids: Array) -> Array:
+    """For each row, how many earlier rows are in its group; `ids` come from `group_ids`."""
+    sizes = np.bincount(ids)
+    shared = np.flatnonzero(sizes[ids] > 1)
+    earlier = np.zeros(len(ids), np.int64)
+    earlier[shared[np.argsort(ids[shared], kind="stable")]] = count_within(sizes[sizes > 1])
+    return earlier
+
+
+def totals(index: Array, weights: Array, size: int) -> Array:
+    """`np.bincount`, but of floats even when there is nothing to add."""
+    return np.bincount(index, weights, size).astype(float, copy=False)

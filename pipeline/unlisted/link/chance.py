@@ -1,0 +1,99 @@
+"""How likely a stranger in the same state is to share a record's value.
+
+Every count leaves out two records, the pair being judged: were they counted, each true match
+would make its own value look twice as common as it is.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from unlisted.link.arrays import Array, group_ids, group_totals
+
+# A state with fewer records than this leans mostly on the other states' frequencies.
+_BORROWED_RECORDS = 100
+# Keeps a value seen nowhere else rare, however short the lists.
+_UNSEEN_RECORDS = 200
+# How many co-occurrences it takes to doubt that two values are independent.
+_INDEPENDENCE_WEIGHT = 2.0
+
+
+@dataclass(frozen=True, repr=False)
+class Pool:
+    """The records that frequencies are counted over."""
+
+    side: Array
+    """0 or 1: which list."""
+    counted: Array
+    """False for a person's later years, which are not other people."""
+
+    def take(self, rows: Array) -> "Pool":
+        return Pool(self.side[rows], self.counted[rows])
+
+
+def others(keys: Array, counted: Array) -> Array:
+    return np.maximum(group_totals(keys, counted) - 2, 0)
+
+
+def in_groups(codes: Array, group: Array | None) -> Array:
+    """A key for each pair of code and group."""
+    return codes if group is None else (codes.astype(np.int64) << 32) + group + 1
+
+
+def share_of_others(codes: Array, counted: Array, group: Array | None) -> tuple[Array, Array]:
+    """How many others hold each record's value, and how many hold any, within its group.
+
+    A record with no group is counted against all.
+    """
+    present = counted & (codes >= 0)
+    holders, total = others(codes, present), np.full(len(codes), max(present.sum() - 2.0, 0))
+    if group is None:
+        return holders, total
+    grouped = group >= 0
+    return (
+        np.where(grouped, others(in_groups(codes, group), present), holders),
+        np.where(grouped, others(group, present), total),
+    )
+
+
+def repeat_rate(codes: Array, pool: Pool) -> float:
+    """How many more holders to expect of a value seen once (Good and Turing's ratio).
+
+    It is counted inside each list, where a second holder is not the same person's match.
+    """
+    used = pool.counted & (codes >= 0)
+    sizes = np.bincount(group_ids(codes[used].astype(np.int64) * 2 + pool.side[used]))
+    return float(min((2 * np.sum(sizes == 2) + 0.25) / (np.sum(sizes == 1) + 0.5), 1))
+
+
+def value_chance(
+    codes: Array, pool: Pool, group: Array | None = None, national: Array | None = None
+) -> Array:
+    holders, total = share_of_others(codes, pool.counted, group)
+    if national is None:
+        seen = holders / (total + 1)
+    else:
+        seen = (holders + _BORROWED_RECORDS * national) / (total + _BORROWED_RECORDS)
+    return np.minimum(seen + repeat_rate(codes, pool) / (total + _UNSEEN_RECORDS), 1)
+
+
+def chance_given(chance: Array, both: Array, context: Array, tie: Array | float) -> Array:
+    """The chance of a value among the `context` others who share another, `both` of whom hold it.
+
+    `tie` is how often one value simply comes with the other, as a quarter does with a street;
+    it decides when the context is too rare to tell.
+    """
+    weight = _INDEPENDENCE_WEIGHT
+    independent = chance * (both + weight) / (context * chance + weight)
+    tied = np.where(tie > 0, (both + tie / (1 + context - both)) / (context + 1), 0)
+    return np.minimum(np.maximum(independent, tied), 1)
+
+
+def tie_rate(codes: Array, context: Array, pool: Pool) -> float:
+    """How often two records of one list that share a rare `context` value also share this one."""
+    used = pool.counted & (codes >= 0) & (context >= 0)
+    within = context[used].astype(np.int64) * 2 + pool.side[used]
+    sharing = group_totals(within) - 1
+    agreeing = group_totals(in_groups(within, codes[used])) - 1
+    rare = sharing <= 3
+    return float((agreeing[rare].sum() + 0.5) / (sharing[rare].sum() + 2))

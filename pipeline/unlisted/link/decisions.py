@@ -1,0 +1,44 @@
+"""Analysts' decisions, found again in this run's records."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from unlisted.link.arrays import Array
+
+SAME, UNDECIDED, DIFFERENT = 1, 0, -1
+
+
+@dataclass(frozen=True, repr=False)
+class Decisions:
+    """Pairs of rows, oldest decision first."""
+
+    rows: Array
+    verdict: Array
+    strays: int = 0
+    """Decisions whose records are gone, or are in two different state-years."""
+
+    def between(self, unit: Array, left: Array, right: Array) -> Array:
+        """The verdict on each pair of units, where `unit` says which one each row belongs to."""
+        verdict = np.zeros(len(left), np.int8)
+        if len(self.verdict):
+            decided = pd.Series(self.verdict, _pair_codes(*unit[self.rows].T))
+            decided = decided[~decided.index.duplicated(keep="last")]
+            verdict[:] = decided.reindex(_pair_codes(left, right), fill_value=UNDECIDED)
+        return verdict
+
+
+def locate_decisions(decisions: pd.DataFrame | None, keys: Array, stratum: Array) -> Decisions:
+    if decisions is None or decisions.empty:
+        return Decisions(np.zeros((0, 2), np.intp), np.zeros(0, np.int8))
+    binding = decisions[decisions["decision"].isin(["same", "different"])]
+    index = pd.Index(keys)
+    rows = np.column_stack([index.get_indexer(binding[key]) for key in ("key_1", "key_2")])
+    usable = (rows >= 0).all(axis=1) & (stratum[rows[:, 0]] == stratum[rows[:, 1]])
+    verdict = np.where(binding["decision"] == "same", SAME, DIFFERENT).astype(np.int8)
+    return Decisions(rows[usable], verdict[usable], int(np.sum(~usable)))
+
+
+def _pair_codes(one: Array, other: Array) -> Array:
+    return (np.minimum(one, other).astype(np.int64) << 32) + np.maximum(one, other)

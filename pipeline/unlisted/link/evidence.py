@@ -1,0 +1,150 @@
+"""One state's work: find and compare pairs, and hand back numbers that hold no personal detail."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+import recordlinkage
+
+from unlisted.link.arrays import Array, sorted_distinct
+from unlisted.link.candidates import TagIndex
+from unlisted.link.chance import Pool
+from unlisted.link.fields.base import Scale
+from unlisted.link.tags import Tag
+
+_PAIRS_AT_ONCE = 200_000
+# A tag finds a pair when its evidence narrows the longer list to about this many people.
+_NARROWED_TO = 40
+_LEAST_RATIO = 4.0
+
+
+@dataclass(frozen=True, repr=False)
+class StateRecords:
+    """One state's records, sorted by list."""
+
+    rows: Array
+    year: Array
+    pool: Pool
+    tags: list[Tag]
+    copied: Array
+    """Positions of records that stand for identical others. Each is compared with itself."""
+    decided: Array
+    """Pairs of positions that analysts have judged. They are compared even if no tag finds them."""
+
+
+@dataclass(frozen=True, repr=False)
+class TagEvidence:
+    """Matrices with a row for each pair and a column for each of the tag's scales."""
+
+    levels: Array
+    surprises: Array
+    found: Array
+
+    def take(self, rows: Array) -> "TagEvidence":
+        return TagEvidence(self.levels[rows], self.surprises[rows], self.found[rows])
+
+
+@dataclass(frozen=True, repr=False)
+class Evidence:
+    left: Array
+    right: Array
+    tags: list[TagEvidence]
+
+    @property
+    def found(self) -> Array:
+        return np.logical_or.reduce([tag.found for tag in self.tags])
+
+    def take(self, rows: Array) -> "Evidence":
+        return Evidence(self.left[rows], self.right[rows], [tag.take(rows) for tag in self.tags])
+
+    @classmethod
+    def join(cls, parts: list[Self]) -> "Evidence":
+        return Evidence(
+            np.concatenate([part.left for part in parts]),
+            np.concatenate([part.right for part in parts]),
+            [
+                TagEvidence(
+                    np.concatenate([tag.levels for tag in same]),
+                    np.concatenate([tag.surprises for tag in same]),
+                    np.concatenate([tag.found for tag in same]),
+                )
+                for same in zip(*(part.tags for part in parts), strict=True)
+            ],
+        )
+
+
+def gather_evidence(state: StateRecords) -> tuple[Evidence, Array]:
+    """The pairs that either tag finds, within and across the lists; and each record's reaches."""
+    size = len(state.rows)
+    frame = pd.DataFrame({"position": np.arange(size), "side": state.pool.side, "year": state.year})
+    longer_list = np.bincount(state.year * 2 + state.pool.side, minlength=2 * state.year.max() + 2)
+    bar = np.log(np.maximum(longer_list.reshape(-1, 2).max(axis=1) / _NARROWED_TO, _LEAST_RATIO))
+    # Copies, since counting chance adds large tables that should go when this returns.
+    tags = [tag.take(np.arange(size)) for tag in state.tags]
+
+    found, reaches = [], []
+    for tag in tags:
+        for field in tag.fields:
+            field.count_chance(state.pool)
+        index = TagIndex(tag.fields)
+        left, right = (np.append(codes, state.copied) for codes in index.index(frame).codes)
+        levels, surprises = _compare(tag, frame, left, right)
+        kept = prior_log_ratio(tag.scales, levels, surprises) >= bar[state.year[left]]
+        kept &= agrees(tag.scales, levels)
+        found.append(((left * size + right)[kept], levels[kept], surprises[kept]))
+        reaches.append(index.reach)
+
+    decided = np.sort(state.decided, axis=1) @ np.array([size, 1])
+    asked = [decided, state.copied * (size + 1)]
+    pairs = sorted_distinct(np.concatenate([*asked, *(own for own, _, _ in found)]))
+    left, right = np.divmod(pairs, size)
+    evidence = []
+    for tag, (own, own_levels, own_surprises) in zip(tags, found, strict=True):
+        is_own = np.zeros(len(pairs), bool)
+        places = np.searchsorted(pairs, own)
+        is_own[places] = True
+        levels = np.empty((len(pairs), len(tag.scales)), np.int8)
+        surprises = np.empty(levels.shape, np.float32)
+        levels[places], surprises[places] = own_levels, own_surprises
+        levels[~is_own], surprises[~is_own] = _compare(tag, frame, left[~is_own], right[~is_own])
+        evidence.append(TagEvidence(levels, surprises, is_own))
+    rows = state.rows.astype(np.int32)
+    return Evidence(rows[left], rows[right], evidence), np.column_stack(reaches)
+
+
+def prior_log_ratio(scales: list[Scale], levels: Array, surprises: Array) -> Array:
+    """The log likelihood ratio of a kept tag, before anything is learned from the lists."""
+    total = surprises.sum(axis=1, dtype=float)
+    for scale, level in zip(scales, levels.T, strict=True):
+        total += np.log([*scale.prior, 1])[level]
+    return np.where(contradicts(scales, levels), -np.inf, total)
+
+
+def agrees(scales: list[Scale], levels: Array) -> Array:
+    return (levels < np.array([scale.agreeing for scale in scales])).any(axis=1)
+
+
+def is_blank(scales: list[Scale], levels: Array) -> Array:
+    """Whether no identifying field of the tag could be compared."""
+    identifying = [number for number, scale in enumerate(scales) if scale.agreeing]
+    return (levels[:, identifying] == [scales[number].missing for number in identifying]).all(
+        axis=1
+    )
+
+
+def contradicts(scales: list[Scale], levels: Array) -> Array:
+    """A tag on which nothing identifying agrees is lost. Without this, levels absorb the loss."""
+    return ~agrees(scales, levels) & ~is_blank(scales, levels)
+
+
+def _compare(tag: Tag, frame: pd.DataFrame, left: Array, right: Array) -> tuple[Array, Array]:
+    levels = np.empty((len(left), len(tag.scales)), np.int8)
+    surprises = np.empty(levels.shape, np.float32)
+    comparer = recordlinkage.Compare(tag.fields, indexing_type="position")
+    for start in range(0, len(left), _PAIRS_AT_ONCE):
+        part = slice(start, start + _PAIRS_AT_ONCE)
+        pairs = pd.MultiIndex([frame.index] * 2, [left[part], right[part]], verify_integrity=False)
+        grades = comparer.compute(pairs, frame)
+        levels[part], surprises[part] = grades.iloc[:, 0::2], grades.iloc[:, 1::2]
+    return levels, surprises

@@ -1,0 +1,77 @@
+"""Graded likeness of two words, and how often strangers' words are that alike."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from rapidfuzz.distance import OSA, JaroWinkler, Prefix
+from rapidfuzz.process import cdist, cpdist
+
+from unlisted.link.arrays import Array, first_of_group, group_ids
+from unlisted.link.words import Lexicon
+
+EQUAL, SLIP, SIMILAR, RIVAL, INITIAL, DIFFERENT, ABSENT = range(7)
+
+_SAMPLED_WORDS = 250
+_COMMONEST_WORDS = 600
+
+
+@dataclass(frozen=True, repr=False)
+class Speller:
+    lexicon: Lexicon
+    established: Array
+    """Words in their own right. Two of them that look alike (Aminu, Amina) are rivals."""
+    dates: bool = False
+
+    def levels(self, left: Array, right: Array) -> Array:
+        level = np.where(left == right, EQUAL, DIFFERENT).astype(np.int8)
+        level[(left < 0) | (right < 0)] = ABSENT
+        unequal = np.flatnonzero(level == DIFFERENT)
+        if len(unequal):
+            ids = group_ids((left[unequal].astype(np.int64) << 32) + right[unequal])
+            first = unequal[first_of_group(ids)]
+            level[unequal] = self._grade(left[first], right[first], cpdist)[ids]
+        return level
+
+    def log_neighbours(self, codes: Array) -> Array:
+        """By level, the log of a stranger's chance of it over that of equalling the commoner word.
+
+        That ratio is twice the number of commoner words at that level from a record's word.
+        """
+        ratios = np.ones(ABSENT + 1)
+        counts = np.bincount(codes[codes >= 0])
+        ranked = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+        if len(ranked):
+            quantiles = (np.arange(_SAMPLED_WORDS) + 0.5) / _SAMPLED_WORDS * counts.sum()
+            sampled, weights = np.unique(
+                np.searchsorted(np.cumsum(counts[ranked]), quantiles), return_counts=True
+            )
+            step = max(1, len(ranked) // _COMMONEST_WORDS - 1)
+            ranks = np.arange(len(ranked))
+            ranks = ranks[(ranks < _COMMONEST_WORDS) | (ranks % step == 0)]
+            level = self._grade(ranked[sampled][:, None], ranked[ranks], cdist)
+            mass = np.outer(weights, np.where(ranks < _COMMONEST_WORDS, 1, step))
+            commoner = ranks < sampled[:, None]
+            found = np.bincount(level[commoner], mass[commoner], ABSENT)
+            ratios[SLIP:INITIAL] = 2 * (found[SLIP:INITIAL] + 2) / _SAMPLED_WORDS
+        return np.log(ratios)
+
+    def _grade(self, left: Array, right: Array, measure: Callable[..., Array]) -> Array:
+        lexicon = self.lexicon
+        words = lexicon.words[left.ravel()].tolist(), lexicon.words[right].tolist()
+        edits = measure(*words, scorer=OSA.distance, score_cutoff=3)
+        head = measure(*words, scorer=Prefix.similarity)
+        if self.dates:
+            return np.select([edits <= 1, (edits == 2) | (head >= 4)], [SLIP, SIMILAR], DIFFERENT)
+        likeness = measure(*words, scorer=JaroWinkler.similarity, score_cutoff=0.8)
+        shorter = np.minimum(lexicon.lengths[left], lexicon.lengths[right])
+        longer = np.maximum(lexicon.lengths[left], lexicon.lengths[right])
+        slip = (edits <= 1) & (shorter > 1) & (longer > 2)
+        similar = (shorter > 2) & (
+            (likeness >= 0.86) | ((edits == 2) & (longer >= 6)) | (head == shorter)
+        )
+        rivals = (slip | similar) & self.established[left] & self.established[right]
+        initial = (shorter == 1) & (head == 1)
+        return np.select(
+            [rivals, slip, similar, initial], [RIVAL, SLIP, SIMILAR, INITIAL], DIFFERENT
+        )
