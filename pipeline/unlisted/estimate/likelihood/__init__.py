@@ -1,0 +1,1 @@
+"""Likelihood models of a table of capture histories."""
