@@ -1,11 +1,79 @@
 """Where each list comes from, and how its exports are read."""
 
-from unlisted_config.section import Section
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PositiveFloat,
+    PositiveInt,
+    SecretStr,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from unlisted_config.section import ConfigPath, Section
+from unlisted_config.store import StoreSettings
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+
+def _as_several(value: Any) -> Any:
+    if value is False:
+        return ()
+    return value if isinstance(value, list | tuple) else (value,)
+
+
+_OneOrMore = BeforeValidator(_as_several)
 
 
 class ListSettings(Section):
-    name: str | None = None
+    name: str | None = Field(default=None, min_length=1)
+    files: Annotated[tuple[ConfigPath, ...], _OneOrMore] = ()
+    url: SecretStr | None = None
+    query: str | None = None
+
+    columns: dict[str, Annotated[tuple[str | PositiveInt, ...], _OneOrMore]] = {}
+    """Each field's header or column number. Several are joined; `false` means it has none."""
+
+    state: str | None = Field(default=None, min_length=1)
+    year: int | None = Field(default=None, ge=1000, le=9999)
+    sheets: Annotated[tuple[str, ...], _OneOrMore] = ()
+    header_row: PositiveInt | None = None
+    encoding: str | None = None
+    separator: str | None = Field(default=None, pattern=r"^[\t -!#-~]$")
+    date_order: DateOrder | None = None
+    surname_first: bool = False
+    fill_down: Annotated[tuple[str, ...], _OneOrMore] = ()
+    referred_values: Annotated[tuple[str, ...], _OneOrMore] = ()
+
+    @field_validator("url")
+    @classmethod
+    def _beside_config(cls, url: SecretStr | None, info: ValidationInfo) -> SecretStr | None:
+        return StoreSettings.model_validate({"url": url}, context=info.context).url
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            "a".encode(name or "utf-8")
+        except LookupError:
+            raise ValueError("not a known encoding; try utf-8, utf-16 or cp1252") from None
+        return name
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.url is None) != (self.query is None):
+            raise ValueError("`url` and `query` go together")
+        if self.files and self.query:
+            raise ValueError("give `files` or a `query`, not both")
+        return self
 
 
 class ReadingSettings(Section):
-    pass
+    max_rejected_share: float = Field(default=0.25, ge=0, le=1)
+    max_file_mb: PositiveFloat = 500
+    max_unpacked_mb: PositiveFloat = 1000
+    max_rows: PositiveInt = 5_000_000
+    max_cell_length: PositiveInt = 32_767

@@ -1,0 +1,8 @@
+"""Exports, as clerks save them, to one table of records for each list."""
+
+from unlisted.ingest.files import Source, list_files
+from unlisted.ingest.lists import read_lists
+from unlisted.ingest.plain import read_table
+from unlisted.ingest.register import Register
+
+__all__ = ["Register", "Source", "list_files", "read_lists", "read_table"]

@@ -1,0 +1,163 @@
+"""One register from a list's tables, with every row accounted for."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from unlisted.ingest.cells import TEXT, Cells
+from unlisted.ingest.mapping import Wanted
+from unlisted.ingest.register import Register
+from unlisted.ingest.tables import Table
+from unlisted_config.errors import InputError
+
+# Why a row is rejected, and what would mend it. The first that applies is given.
+REMEDIES = {
+    "more cells than the header": "put quotation marks round values that hold the separator",
+    "no value in any tag field": "check `columns` with `unlisted check`",
+    "no state": 'set fill_down = ["state"] if a blank means "as above"',
+    "date not understood": "see `unlisted check`, and set `columns` or `date_order`",
+    "no date or year": 'set fill_down = ["date"] or ["year"] if a blank means "as above"',
+}
+_REASONS = np.array(list(REMEDIES), dtype=object)
+# One file of many is judged on its own share only from this many rejected rows.
+_FEW_ROWS = 10
+
+
+def assemble(
+    name: str, tables: Sequence[Table], strata: dict[str, Cells], wanted: Wanted, notes: list[str]
+) -> Register:
+    fields = [
+        field
+        for field in dict.fromkeys(["referred", *wanted.kinds, "sex"])
+        if any(field in table.values for table in tables)
+    ]
+    values = strata | {field: _gather(field, tables) for field in fields}
+    files = Cells.concat([Cells.constant(table.file, len(table.rows)) for table in tables])
+    rows = np.concatenate([table.rows for table in tables])
+    reasons = _find_reasons(tables, values, wanted)
+    used, lost = np.flatnonzero(reasons < 0), np.flatnonzero(reasons >= 0)
+
+    records = {
+        "id": _unique_ids(_gather("id", tables).take(used), files.take(used), rows[used]),
+        "file": files.take(used).categorical(),
+        "row": rows[used],
+        **{field: cells.take(used).categorical() for field, cells in values.items()},
+    }
+    if "referred" in records:
+        records["referred"] = records["referred"] == "yes"
+    rejected = pd.DataFrame(
+        {
+            "list": np.full(len(lost), name, dtype=object),
+            "file": files.take(lost).texts().to_numpy(zero_copy_only=False),
+            "row": rows[lost],
+            "reason": _REASONS[reasons[lost]],
+        }
+    )
+    warnings = dict.fromkeys([*notes, *_warnings(name, tables, wanted)])
+    accounts = _account(name, tables, rejected)
+    return Register(name, pd.DataFrame(records, copy=False), rejected, accounts, tuple(warnings))
+
+
+def refuse_if_unusable(register: Register, most: float) -> None:
+    files, rejected = register.files, register.rejected
+    if not files.rows_read.sum():
+        raise InputError(f"{', '.join(files.file[:3])}: has a header but no records")
+    judged = [(register.name, rejected, files.rows_read.sum())] + [
+        (file.file, rejected[rejected.file == file.file], file.rows_read)
+        for file in files[files.rows_rejected >= _FEW_ROWS].itertuples()
+    ]
+    for label, rows, read in judged:
+        if len(rows) > most * read or (rows is rejected and register.records.empty):
+            reason = rows.reason.mode()[0]
+            first = rows[rows.reason == reason].iloc[0]
+            raise InputError(
+                f"{label}: {len(rows):,} of {read:,} rows are rejected, and "
+                f"reading.max_rejected_share allows {most:.0%}. The commonest cause is "
+                f'"{reason}", first in {first.file}, row {first.row}; {REMEDIES[reason]}'
+            )
+
+
+def _gather(field: str, tables: Sequence[Table]) -> Cells:
+    return Cells.concat(
+        [table.values.get(field) or Cells.constant(None, len(table.rows)) for table in tables]
+    )
+
+
+def _find_reasons(tables: Sequence[Table], values: dict[str, Cells], wanted: Wanted) -> np.ndarray:
+    """Each row's place in REMEDIES, or -1."""
+    tagged = np.any([values[name].present for name in wanted.tags if name in values], axis=0)
+    undated = ~values["year"].present
+    unread = [
+        np.isin(
+            table.rows,
+            [
+                row
+                for name in ("date", "year")
+                if name in table.unread
+                for row in table.unread[name].rows
+            ],
+        )
+        for table in tables
+    ]
+    faults = [
+        np.concatenate([table.shifted for table in tables]),
+        ~tagged,
+        ~values["state"].present,
+        undated & np.concatenate(unread),
+        undated,
+    ]
+    return np.select(faults, range(len(faults)), -1)
+
+
+def _unique_ids(ids: Cells, files: Cells, rows: np.ndarray) -> np.ndarray:
+    distinct = Cells.encode(ids.values)
+    codes = distinct.codes[ids.codes]
+    texts = ids.texts()
+    unusable = ~ids.present | (np.bincount(codes)[codes] > 1)
+    if unusable.any():
+        places = pc.binary_join_element_wise(
+            files.texts(), pa.array(rows).cast(TEXT), pa.scalar(":", TEXT)
+        )
+        # An export made from our own output could hold such an id already.
+        unusable |= pc.is_in(texts, places).to_numpy(zero_copy_only=False)
+        texts = pc.if_else(unusable, places, texts)
+    return texts.to_numpy(zero_copy_only=False)
+
+
+def _account(name: str, tables: Sequence[Table], rejected: pd.DataFrame) -> pd.DataFrame:
+    by_file: dict[str, list[Table]] = {}
+    for table in tables:
+        by_file.setdefault(table.file, []).append(table)
+    lost = rejected.file.value_counts()
+    return pd.DataFrame(
+        {
+            "list": name,
+            "file": file,
+            "sha256": parts[0].sha256,
+            "columns": ",".join(sorted({field for part in parts for field in part.values})),
+            "rows_read": sum(len(part.rows) for part in parts),
+            "rows_rejected": int(lost.get(file, 0)),
+        }
+        for file, parts in by_file.items()
+    )
+
+
+def _warnings(name: str, tables: Sequence[Table], wanted: Wanted) -> Iterator[str]:
+    for field in wanted.kinds:
+        lacking = [table.file for table in tables if field not in table.values]
+        if lacking and wanted.source.columns.get(field) != ():
+            where = name if len(lacking) == len(tables) else ", ".join(lacking)
+            yield f"{where}: no column for {field}; if there is one, name it under `columns`"
+    for table in tables:
+        yield from (f"{table.file}: {doubt}" for doubt in table.doubts)
+        if not len(table.rows):
+            yield f"{table.file}: has a header but no records"
+        for field, unread in table.unread.items():
+            outcome = "not referred (see `referred_values`)" if field == "referred" else "missing"
+            yield (
+                f"{table.file}: {field} is not understood in {len(unread.rows):,} of "
+                f"{len(table.rows):,} rows, first in row {unread.rows[0]}, and is taken as {outcome}"
+            )

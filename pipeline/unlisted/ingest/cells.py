@@ -1,0 +1,132 @@
+"""A column of text, held as its distinct values so that each is worked on once."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+TEXT = pa.large_string()
+
+_INVISIBLE = r"[\x{ad}\x{200b}-\x{200f}\x{202a}-\x{202e}\x{2060}\x{feff}]"
+_SPACE = r"[\x00-\x1f\x7f\x{85}\x{a0}\x{2000}-\x{200a}\x{2028}\x{2029}\x{202f}\x{3000}]"
+# ="007" and '007 are how people stop a spreadsheet from dropping zeros.
+_REPAIRS = (
+    (_INVISIBLE, ""),
+    (f"(?:{_SPACE}|_x000D_| )+", " "),
+    (r"""^ ?(?:="(.*)"|'(\d.*)) ?$""", r"\1\2"),
+)
+_UNTIDY = f"{_INVISIBLE}|{_SPACE}|  |_x000D_|=\"|'\\d"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Cells:
+    codes: np.ndarray
+    """Each row's place in `values`."""
+
+    values: pa.Array
+    """Null where there is no value. They may repeat, and some may belong to no row."""
+
+    @classmethod
+    def encode(cls, texts: pa.Array | pa.ChunkedArray) -> "Cells":
+        encoded = pc.dictionary_encode(texts, null_encoding="encode")
+        if isinstance(encoded, pa.ChunkedArray):
+            encoded = encoded.combine_chunks()
+        return cls(encoded.indices.to_numpy(), encoded.dictionary.cast(TEXT))
+
+    @classmethod
+    def constant(cls, text: str | None, size: int) -> "Cells":
+        return cls(np.zeros(size, np.int32), pa.array([text], TEXT))
+
+    @classmethod
+    def concat(cls, parts: Sequence["Cells"]) -> "Cells":
+        if len(parts) == 1:
+            return parts[0]
+        starts = np.cumsum([0, *(len(part.values) for part in parts)]).tolist()
+        codes = [part.codes + start for part, start in zip(parts, starts, strict=False)]
+        return cls(np.concatenate(codes), pa.concat_arrays([part.values for part in parts]))
+
+    def __bool__(self) -> bool:
+        """True even with no rows, so that `cells or other` asks only whether there is a column."""
+        return True
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    @cached_property
+    def present(self) -> np.ndarray:
+        return self.where(self.values.is_valid())
+
+    def where(self, flags: pa.Array) -> np.ndarray:
+        """For each row, the flag of its value."""
+        return flags.fill_null(False).to_numpy(zero_copy_only=False)[self.codes]
+
+    def matches(self, pattern: str) -> np.ndarray:
+        return self.where(pc.match_substring_regex(self.values, pattern, ignore_case=True))
+
+    def take(self, rows: np.ndarray | slice) -> "Cells":
+        return Cells(self.codes[rows], self.values)
+
+    def texts(self) -> pa.Array:
+        return self.values.take(self.codes)
+
+    def counts(self) -> np.ndarray:
+        """How many rows hold each of `values`."""
+        return np.bincount(self.codes, minlength=len(self.values))
+
+    def compact(self) -> "Cells":
+        """Without the values that no row holds."""
+        used = self.counts() > 0
+        if used.all():
+            return self
+        return Cells((np.cumsum(used, dtype=np.int32) - 1)[self.codes], self.values.filter(used))
+
+    def without(self, flags: pa.Array) -> "Cells":
+        return Cells(self.codes, pc.if_else(flags, None, self.values))
+
+    def tidy(self) -> "Cells":
+        """Trimmed and on one line; a blank has no value."""
+        values = self.values
+        untidy = pc.match_substring_regex(values, _UNTIDY).fill_null(False)
+        if untidy.true_count:
+            repaired = values.filter(untidy)
+            for pattern, replacement in _REPAIRS:
+                repaired = pc.replace_substring_regex(repaired, pattern, replacement)
+            values = pc.replace_with_mask(values, untidy, repaired)
+        values = pc.utf8_trim_whitespace(values)
+        return Cells(self.codes, values).without(pc.equal(pc.binary_length(values), 0))
+
+    def map(self, function: Callable[[str], Any]) -> "Cells":
+        cells = self.compact()
+        mapped = [text and function(text) for text in cells.values.to_pylist()]
+        return Cells(cells.codes, pa.array(mapped, TEXT))
+
+    def otherwise(self, other: "Cells") -> "Cells":
+        """With `other`'s value in each row that has none."""
+        codes = np.where(self.present, self.codes, other.codes + len(self.values))
+        return Cells(codes, pa.concat_arrays([self.values, other.values]))
+
+    def fill_down(self, gaps: np.ndarray) -> "Cells":
+        """Each row of `gaps` takes the value of the last row above it that is not one."""
+        return self.take(np.maximum.accumulate(np.where(gaps, 0, np.arange(len(self)))))
+
+    def categorical(self) -> pd.Categorical:
+        cells = self.compact()
+        encoded = cells.values.dictionary_encode()
+        categories = pd.Index(encoded.dictionary.to_numpy(zero_copy_only=False), dtype=object)
+        codes = encoded.indices.fill_null(-1).to_numpy()[cells.codes]
+        return pd.Categorical.from_codes(codes, categories, validate=False)
+
+
+def join_cells(columns: Sequence[Cells], separator: str) -> Cells:
+    joined = columns[0]
+    for column in columns[1:]:
+        both = pc.binary_join_element_wise(
+            joined.texts(), column.texts(), pa.scalar(separator, TEXT)
+        )
+        joined = Cells.encode(pc.coalesce(both, joined.texts(), column.texts()))
+    return joined

@@ -1,0 +1,161 @@
+"""Each field's values, from the columns that give it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.compute as pc
+
+from unlisted.ingest.cells import Cells, join_cells
+from unlisted.ingest.grid import Grid
+from unlisted.ingest.headers import role_of
+from unlisted.ingest.layout import Block
+from unlisted.ingest.mapping import Wanted
+from unlisted.ingest.values.ages import VAGUE, ages_on, parse_age
+from unlisted.ingest.values.answers import parse_referral, parse_sex
+from unlisted.ingest.values.dates import YearFirstOrLast, read_dates
+from unlisted.ingest.values.missing import drop_missing, null_markers, resolve_dittos
+from unlisted.ingest.values.names import rest_of_name, split_names
+from unlisted_config.errors import InputError
+
+_NAME_PARTS = ("first_name", "middle_name", "surname", "full_name")
+
+
+@dataclass(frozen=True, repr=False)
+class Unread:
+    """Cells of one field that hold something which was not understood."""
+
+    rows: np.ndarray
+    cells: Cells
+
+
+class FieldReader:
+    def __init__(
+        self, grid: Grid, block: Block, columns: dict[str, list[int]], wanted: Wanted, label: str
+    ) -> None:
+        self._grid, self._block, self._columns = grid, block, columns
+        self._wanted, self._source, self._label = wanted, wanted.source, label
+        names = {at for name, found in columns.items() if self._is_name(name) for at in found}
+        self._nulls = null_markers([c for at, c in enumerate(grid.columns) if at not in names])
+        self.unread: dict[str, Unread] = {}
+
+    def text(self, name: str) -> Cells | None:
+        """As typed, with several columns joined; None if the field has no column."""
+        parts = [self._column(name, at) for at in self._columns.get(name, ())]
+        listed = self._wanted.kinds.get(name) in ("address", "category")
+        if len(parts) > 1 and role_of(self._block.headers[self._columns[name][0]]) == "house":
+            parts[:2] = [join_cells(parts[:2], " ")]
+        return join_cells(parts, ", " if listed else " ") if parts else None
+
+    def when(self) -> Cells | None:
+        """Each record's date, or its year alone. A year column overrules a date column."""
+        dates, years = (self._dates(name, past=True) for name in ("date", "year"))
+        if dates is None or years is None:
+            return dates if years is None else years
+        agree = pc.equal(*(cells.map(lambda date: date[:4]).texts() for cells in (dates, years)))
+        dates_in_year = Cells.encode(pc.if_else(agree, dates.texts(), None))
+        return dates_in_year.otherwise(years).otherwise(dates)
+
+    def sex(self) -> Cells | None:
+        typed = self.text("sex")
+        return typed and self._noting("sex", typed, typed.map(parse_sex))
+
+    def referred(self) -> Cells | None:
+        typed, meaning_yes = self.text("referred"), self._source.referred_values
+        return typed and self._noting(
+            "referred", typed, typed.map(lambda text: parse_referral(text, meaning_yes))
+        )
+
+    def value(self, name: str, when: Cells) -> Cells | None:
+        """A tag's field. `when` dates the ages that are worked out from births."""
+        kind, role = self._wanted.kinds[name], self._wanted.role(name)
+        if self._source.columns.get(name) == ():
+            return None
+        if kind == "age":
+            return self._age(name, when)
+        if kind == "date":
+            dates = self._dates(name, past=False)
+            return dates and (dates.map(lambda date: date[:4]) if role == "birth_year" else dates)
+        if role in ("first_name", "surname"):
+            return self._name_part(name, role)
+        if role == "full_name" and name not in self._columns:
+            parts = [self.text(part) for part in _NAME_PARTS[:3] if part in self._columns]
+            return join_cells([part for part in parts if part], " ") if parts else None
+        return self.text(name)
+
+    def _is_name(self, name: str) -> bool:
+        return self._wanted.kinds.get(name) == "name" or name in _NAME_PARTS
+
+    def _column(self, name: str, at: int) -> Cells:
+        cells = resolve_dittos(self._grid.columns[at].take(self._block.places))
+        if name in self._source.fill_down:
+            cells = cells.fill_down(~cells.present)
+        if name == "referred":
+            cells = cells.map(
+                lambda text: (
+                    parse_referral(text, ()) == "yes" and not text.isalnum() and "yes" or text
+                )
+            )
+        return drop_missing(cells, is_name=self._is_name(name), nulls=self._nulls)
+
+    def _noting(self, name: str, typed: Cells, read: Cells) -> Cells:
+        lost = np.flatnonzero(typed.present & ~read.present)
+        if len(lost):
+            self.unread[name] = Unread(self._block.places[lost] + 1, typed.take(lost))
+        return read
+
+    def _dates(self, name: str, past: bool) -> Cells | None:
+        typed = self.text(name)
+        if typed is None:
+            return None
+        cells = typed
+        if name == "year":
+            cells = typed.map(
+                lambda text: (
+                    f"1/1/{text[-2:]}"
+                    if text.lstrip("'’").isdigit() and len(text.lstrip("'’")) == 2
+                    else text
+                )
+            )
+        try:
+            return self._noting(name, typed, read_dates(cells, self._source.date_order, past=past))
+        except YearFirstOrLast as doubt:
+            row = self._block.places[doubt.args[0]] + 1
+        raise InputError(
+            f"{self._label}: row {row}: the two-digit year of the {name} could come first or "
+            'last; set date_order = "ymd" or "dmy" under [[lists]]'
+        )
+
+    def _age(self, name: str, when: Cells) -> Cells | None:
+        typed, births = self.text(name), self._dates("birth_date", past=False)
+        from_births = births and ages_on(births, when)
+        if typed is None:
+            return from_births
+        typed = typed.without(pc.match_substring_regex(typed.values, VAGUE, ignore_case=True))
+        ages = typed.map(parse_age)
+        if (typed.present & ~ages.present).any():
+            # Clerks put a year or date of birth where they are told one.
+            ages = ages.otherwise(ages_on(read_dates(typed, self._source.date_order), when))
+        ages = self._noting(name, typed, ages)
+        return ages.otherwise(from_births) if from_births else ages
+
+    def _part(self, role: str) -> Cells | None:
+        named = [name for name in self._columns if self._wanted.role(name) == role]
+        return self.text(named[0]) if named else None
+
+    def _name_part(self, name: str, role: str) -> Cells | None:
+        own, whole = self.text(name), self.text("full_name")
+        apart = any(self._wanted.role(other) == "middle_name" for other in self._wanted.kinds)
+        middle = None if apart else self.text("middle_name")
+        if own is None and whole is not None:
+            other = self._part("surname" if role == "first_name" else "first_name")
+            if other is not None and role == "first_name":
+                own = rest_of_name(whole, other)
+            elif other is not None:
+                own = split_names(rest_of_name(whole, other), surname_first=False)[1]
+            else:
+                header = self._block.headers[self._columns["full_name"][0]]
+                reverse = self._source.surname_first or role_of(header) == "surname_first_name"
+                own = split_names(whole, reverse)[role == "surname"]
+        parts = [own, middle] if role == "first_name" else [own]
+        found = [part for part in parts if part is not None]
+        return join_cells(found, " ") if found else None

@@ -1,0 +1,78 @@
+"""A file's bytes as grids of text. The content decides the format, never the file's name."""
+
+import gzip
+import io
+import stat
+import zlib
+from pathlib import Path
+
+from unlisted.ingest.formats.delimited import read_delimited
+from unlisted.ingest.formats.frames import read_parquet
+from unlisted.ingest.grid import Grid
+from unlisted.ingest.limits import Limits
+from unlisted_config.errors import InputError
+from unlisted_config.lists import ListSettings
+
+_WORKBOOKS = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
+_OTHER_KINDS = {
+    b"%PDF": "a PDF document",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"GIF8": "a picture",
+    b"{\\rtf": "a word-processor document",
+    b"SQLite format 3": "a SQLite database, which is read with `url` and `query`",
+    b"\x00\x01\x00\x00Standard": "an Access database",
+    b"$FL2": "an SPSS file",
+    b"<stata_dta>": "a Stata file",
+    b"Rar!": "an archive",
+    b"7z\xbc\xaf": "an archive",
+    b"\xfd7zXZ": "an archive",
+}
+
+
+def read_bytes(path: Path, limits: Limits) -> bytes:
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError(f"{path}: is a folder, not a file")
+        limits.check_file(status.st_size)
+        with path.open("rb") as stream:
+            if stat.S_ISREG(status.st_mode):
+                return stream.read()
+            # A pipe does not tell its size.
+            content = bytearray()
+            while piece := stream.read(1 << 20):
+                content += piece
+                limits.check_file(len(content))
+            return bytes(content)
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(f"{path}: no such file") from None
+    except PermissionError:
+        raise InputError(f"{path}: cannot be read; it is locked, or access is denied") from None
+
+
+def read_grids(content: bytes, source: ListSettings, limits: Limits) -> list[Grid]:
+    """One grid, or one for each sheet of a workbook."""
+    if content.startswith(b"\x1f\x8b"):
+        content = _gunzip(content, limits)
+    if content.startswith(_WORKBOOKS):
+        from unlisted.ingest.formats.workbooks import read_workbook
+
+        return read_workbook(content, source.sheets, limits)
+    if content.startswith(b"PAR1"):
+        return [read_parquet(content, limits)]
+    for signature, kind in _OTHER_KINDS.items():
+        if content.startswith(signature):
+            raise InputError(f"{limits.file}: is {kind}; send the register as CSV or a workbook")
+    return [read_delimited(content, source, limits)]
+
+
+def _gunzip(content: bytes, limits: Limits) -> bytes:
+    try:
+        # Measured first and kept only afterwards, so that a refusal costs no memory.
+        with gzip.open(io.BytesIO(content)) as stream:
+            while stream.read(1 << 20):
+                limits.check_unpacked(stream.tell())
+        return gzip.decompress(content)
+    except (EOFError, OSError, zlib.error):
+        raise InputError(f"{limits.file}: is cut short or damaged; copy it again") from None

@@ -1,0 +1,104 @@
+"""Text in any encoding, as UTF-8."""
+
+import codecs
+import re
+
+from unlisted_config.errors import InputError
+
+# UTF-32 goes first: its mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 850)] + ["mac_roman"]
+_SAMPLE_BYTES = 1 << 16
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1b]")
+_HIGH = bytes(range(128, 256))
+# Signs that Western text holds, and the letters that it seldom has three of in a row.
+_WESTERN_WORD = re.compile(
+    r"(?:[A-Za-z]|[À-ÖØ-öø-ÿŠšŒœŽž]{1,2}(?![À-ÿ])|[’‘´`\xa0\xad–—“”…°ºª·½£€])+"
+)
+
+
+def to_utf8(content: bytes, encoding: str | None, file: str) -> tuple[bytes, str, bool]:
+    """The text, the encoding it was in, and whether that encoding is a guess."""
+    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    if content.startswith(codecs.BOM_UTF8) and encoding:
+        marked = "utf-8"
+    encoding = marked or encoding or _unmarked_utf16(content)
+    guessed = False
+    if encoding:
+        content = _decode(content, encoding, file).encode()
+    _refuse_binary(content, file)
+    if not encoding:
+        content, encoding, guessed = _detect(content.removeprefix(codecs.BOM_UTF8), file)
+    # DOS programs end a file with Ctrl-Z.
+    return content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a"), encoding, guessed
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    sample = content[:4096]
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 8 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decode(content: bytes, encoding: str, file: str) -> str:
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content[: error.start].decode(encoding, "replace").count("\n") + 1
+    raise InputError(
+        f"{file}: line {line} is not {encoding} text; the file is cut short, or needs "
+        "another `encoding`"
+    )
+
+
+def _refuse_binary(content: bytes, file: str) -> None:
+    sample = content[:_SAMPLE_BYTES]
+    if content.endswith(b"\0" * 8):
+        raise InputError(f"{file}: ends in empty bytes, as an unfinished copy does; copy it again")
+    if len(_CONTROL.findall(sample)) > 2 + len(sample) / 50:
+        raise InputError(f"{file}: is not text, a workbook or Parquet")
+
+
+def _detect(content: bytes, file: str) -> tuple[bytes, str, bool]:
+    if _is_utf8(content):
+        return content, "utf-8", False
+    # Exports pasted together may differ, so the lines that are UTF-8 stay as they are.
+    lines = content.splitlines(keepends=True)
+    legacy = [at for at, line in enumerate(lines) if not _is_utf8(line)]
+    encoding, guessed = _code_page(b"".join(lines[at] for at in legacy[:2000]), file)
+    if len(legacy) > 0.9 * sum(not line.isascii() for line in lines):
+        return content.decode(encoding, "replace").encode(), encoding, guessed
+    for at in legacy:
+        lines[at] = lines[at].decode(encoding, "replace").encode()
+    return b"".join(lines), f"utf-8 and {encoding}", guessed
+
+
+def _is_utf8(content: bytes) -> bool:
+    try:
+        return content.isascii() or bool(content.decode())
+    except UnicodeDecodeError:
+        return False
+
+
+def _code_page(sample: bytes, file: str) -> tuple[str, bool]:
+    """Detectors misjudge a few accents among plain letters, so Western text is tried first."""
+    strange = [
+        letter
+        for letter in _WESTERN_WORD.sub("", sample.decode("cp1252", "replace"))
+        if not letter.isascii()
+    ]
+    if len(strange) <= (len(sample) - len(sample.translate(None, _HIGH))) / 10:
+        return "cp1252", False
+
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    if best is None:
+        raise InputError(f"{file}: its encoding cannot be told; save it as UTF-8 or set `encoding`")
+    return best.encoding, True

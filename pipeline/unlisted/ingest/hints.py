@@ -1,0 +1,43 @@
+"""The state or year that a name, a title or a heading gives to the rows under it."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from unlisted.ingest.cells import TEXT, Cells
+from unlisted.ingest.layout import Block
+from unlisted.ingest.values.states import states_within
+
+# A whole date says when the export was made, not which year it covers.
+_STAMP = re.compile(r"\d{4}([-_./])\d\d\1\d\d(?!\d)|(?<!\d)\d\d?([-_./])\d\d?\2\d{4}")
+_PRINTED = re.compile(r"\b(printed|generated|exported|prepared|compiled|total)\b.*", re.IGNORECASE)
+_YEAR = re.compile(r"(?<!\d)((?:19|20)\d\d)(?!\d)(?:[-–_/](1[3-9]|[2-9]\d)(?!\d))?")
+
+
+def mentioned(axis: str, texts: Sequence[str]) -> str | None:
+    """The state or year in the first text that has any, if it has only one."""
+    for text in texts:
+        text = _PRINTED.sub("", text)
+        if axis == "state":
+            found = states_within(text)
+        else:
+            found = {year for span in _YEAR.findall(_STAMP.sub(" ", text)) for year in span if year}
+        if found:
+            return found.pop() if len(found) == 1 else None
+    return None
+
+
+def from_headings(axis: str, block: Block) -> Cells | None:
+    """Each row's value, where the rows come in sections such as "GOMBE STATE" or "2012"."""
+    last = block.places[-1] if len(block.places) else -1
+    sections = {
+        place: value
+        for place, text in block.headings.items()
+        if place < last and (value := mentioned(axis, [text]))
+    }
+    if not sections:
+        return None
+    values = pa.array([mentioned(axis, block.titles[::-1]), *sections.values()], TEXT)
+    return Cells(np.searchsorted(list(sections), block.places), values)

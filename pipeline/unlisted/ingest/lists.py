@@ -1,0 +1,104 @@
+"""Reading the two lists."""
+
+import datetime as dt
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from unlisted.ingest.assembly import assemble, refuse_if_unusable
+from unlisted.ingest.files import Source, list_files, list_settings, short_names
+from unlisted.ingest.mapping import Wanted
+from unlisted.ingest.register import Register
+from unlisted.ingest.strata import stratify
+from unlisted.ingest.tables import AXES, Export, read_dataframe, read_file
+from unlisted_config.errors import InputError
+from unlisted_config.lists import ListSettings, ReadingSettings
+from unlisted_config.settings import Settings
+
+Query = Callable[[ListSettings, ReadingSettings], pd.DataFrame]
+
+
+def read_lists(
+    sources: Sequence[Source], settings: Settings, *, query: Query | None = None
+) -> tuple[Register, Register]:
+    """Each source is a path, a wildcard, several paths, a DataFrame, or None for as configured.
+
+    `query` fetches a list that is configured as a query: pass `unlisted_sql.sources.run_query`.
+    """
+    paths = list_files(sources, settings)
+    wanted = [Wanted(settings, source) for source in list_settings(settings)]
+    names = _list_names(paths, list_settings(settings))
+    exports = [
+        _read_list(*each, settings.reading, query)
+        for each in zip(names, sources, paths, wanted, strict=True)
+    ]
+    first, second = build_registers(names, exports, wanted)
+    for register in (first, second):
+        refuse_if_unusable(register, settings.reading.max_rejected_share)
+    return first, second
+
+
+def build_registers(
+    names: Sequence[str], exports: Sequence[Export], wanted: Sequence[Wanted]
+) -> list[Register]:
+    # A sheet made ready for next year has no say in the strata.
+    lists = [[t for t in export.tables if len(t.rows)] or export.tables for export in exports]
+    strata = {axis: stratify(axis, lists, [each.source for each in wanted]) for axis in AXES}
+    registers = []
+    for side, (name, export) in enumerate(zip(names, exports, strict=True)):
+        notes = [note for axis in AXES for note in strata[axis][1][side]]
+        notes += _note_undated_births(export)
+        columns = {axis: strata[axis][0][side] for axis in AXES}
+        warnings = export.warnings + [f"{name}: {note}" for note in notes]
+        registers.append(assemble(name, export.tables, columns, wanted[side], warnings))
+    return registers
+
+
+def _note_undated_births(export: Export) -> list[str]:
+    if not any(table.undated_births for table in export.tables):
+        return []
+    return [
+        f"has dates of birth but no year, so ages are as of {dt.date.today().year}; set `year`, "
+        'or use birth_date = "date" in a tag'
+    ]
+
+
+def _list_names(paths: Sequence[list[Path]], sources: Sequence[ListSettings]) -> list[str]:
+    if sources[0].name and sources[0].name == sources[1].name:
+        raise InputError("lists.name: the two lists need different names")
+    stems = [
+        Path(short_names(files)[0].removesuffix(".gz")).stem if len(files) == 1 else None
+        for files in paths
+    ]
+    names = [source.name or stem for source, stem in zip(sources, stems, strict=True)]
+    if names[0] == names[1]:
+        names = [source.name for source in sources]
+    return [name or f"list {number}" for number, name in enumerate(names, 1)]
+
+
+def _read_list(
+    name: str,
+    source: Source,
+    paths: list[Path],
+    wanted: Wanted,
+    settings: ReadingSettings,
+    query: Query | None,
+) -> Export:
+    if isinstance(source, pd.DataFrame):
+        return read_dataframe(source, name, wanted, settings)
+    if not paths:
+        if query is None:
+            raise InputError(
+                f"{name}: is a database query; run it with `unlisted run`, or pass the DataFrame "
+                "from unlisted_sql.sources.run_query"
+            )
+        return read_dataframe(query(wanted.source, settings), name, wanted, settings)
+    exports = [
+        read_file(path, label, wanted, settings)
+        for path, label in zip(paths, short_names(paths), strict=True)
+    ]
+    return Export(
+        [table for export in exports for table in export.tables],
+        [warning for export in exports for warning in export.warnings],
+    )

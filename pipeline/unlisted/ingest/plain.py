@@ -1,0 +1,41 @@
+"""Small tables that are not registers: counts, histories, populations."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from unlisted.ingest.formats import read_bytes, read_grids
+from unlisted.ingest.limits import Limits
+from unlisted_config.errors import InputError
+from unlisted_config.lists import ListSettings, ReadingSettings
+
+
+def read_table(path: str | os.PathLike[str]) -> pd.DataFrame:
+    """Trimmed text, "" where blank, indexed by row number as a spreadsheet shows it.
+
+    It takes any format that a list may have. Titles, blank rows and repeated headers are left out.
+    """
+    limits = Limits(str(path), ReadingSettings())
+    grids = read_grids(read_bytes(Path(path), limits), ListSettings(), limits)
+    grid = next((grid for grid in grids if grid.filled.any() and not grid.hidden), None)
+    if grid is None:
+        raise InputError(f"{path}: is empty")
+    places = np.flatnonzero(grid.filled)
+    # A title fills fewer cells than the rows of the table do.
+    usual = np.median(grid.filled[places])
+    start = 0 if grid.has_schema else int(np.argmax(grid.filled[places] > usual * 0.6))
+    header, *rows = grid.rows(places[start:])
+    table = pd.DataFrame(
+        rows, index=places[start + 1 :] + 1, columns=range(len(header)), dtype=object
+    )
+    table = table[(table != list(header)).any(axis=1)] if rows else table
+    if grid.widths is not None:
+        beyond = (table.iloc[:, grid.widths[places[start]] :] != "").any(axis=1)
+        if beyond.any():
+            raise InputError(f"{path}: row {beyond.idxmax()} has more cells than the header")
+    names = [name for name in header if name]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f'{path}: two columns are headed "{twice[0]}"')
+    return table.loc[:, [bool(name) for name in header]].set_axis(names, axis=1)

@@ -1,0 +1,102 @@
+"""Each row's state and year, on terms that both lists share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow.compute as pc
+
+from unlisted.ingest.cells import Cells
+from unlisted.ingest.tables import Table
+from unlisted.ingest.values.states import unify_states
+from unlisted_config.errors import InputError
+from unlisted_config.lists import ListSettings
+
+ALL = "all"
+
+
+def stratify(
+    axis: str, lists: Sequence[Sequence[Table]], sources: Sequence[ListSettings]
+) -> tuple[list[Cells], list[list[str]]]:
+    """One column for each list, with no value where a row has none; and each list's warnings."""
+    given = [_is_given(axis, *each) for each in zip(lists, sources, strict=True)]
+    warnings: list[list[str]] = [[] for _ in lists]
+    if all(given):
+        columns = [_column(axis, tables) for tables in lists]
+        if axis == "state":
+            columns, strays = unify_states(columns)
+            warnings = [_stray_warning(*each, strays) for each in zip(lists, columns, strict=True)]
+        given = _trusted(axis, lists, columns)
+        if all(given):
+            return columns, warnings
+    if any(axis in table.values or len(tables) > 1 for tables in lists for table in tables):
+        warnings = [[] if has or not any(given) else [_pooling_warning(axis)] for has in given]
+    sizes = [sum(len(table.rows) for table in tables) for tables in lists]
+    return [Cells.constant(ALL, size) for size in sizes], warnings
+
+
+def _is_given(axis: str, tables: Sequence[Table], source: ListSettings) -> bool:
+    switches = ("state",) if axis == "state" else ("year", "date")
+    chosen = [source.columns[name] for name in switches if name in source.columns]
+    if chosen and not any(chosen) and not getattr(source, axis):
+        return False
+    return any(axis in table.values or axis in table.hinted for table in tables)
+
+
+def _trusted(axis: str, lists: Sequence[Sequence[Table]], columns: list[Cells]) -> list[bool]:
+    """A lone file's name counts only if the other list has that value too.
+
+    Otherwise census_1915.csv and census_1940.csv would never be compared.
+    """
+    shared = set.intersection(*(_distinct(column) for column in columns))
+    return [bool(shared) or len(tables) > 1 or axis in tables[0].values for tables in lists]
+
+
+def _distinct(cells: Cells) -> set[str]:
+    return set(cells.compact().values.drop_null().to_pylist())
+
+
+def _column(axis: str, tables: Sequence[Table]) -> Cells:
+    parts = []
+    for table in tables:
+        own, hint = table.values.get(axis), table.hinted.get(axis)
+        named = Cells.constant(hint, len(table.rows))
+        if own is None and hint is None:
+            raise InputError(
+                f"{table.file}: has no {axis}, though the rest of its list has; put the {axis} in "
+                f"its name, name its column under `columns`, or set columns.{axis} = false"
+            )
+        if own is None:
+            own = named
+        elif hint and len(tables) > 1 and _is_all(own, hint, axis):
+            own = own.otherwise(named)
+        parts.append(own)
+    return Cells.concat(parts)
+
+
+def _is_all(cells: Cells, hint: str, axis: str) -> bool:
+    """A sheet's name fills its gaps only if no row contradicts it."""
+    return _distinct(unify_states([cells])[0][0] if axis == "state" else cells) <= {hint}
+
+
+def _stray_warning(tables: Sequence[Table], states: Cells, strays: set[str]) -> list[str]:
+    stray = states.where(
+        pc.is_in(
+            states.values,
+            Cells.constant(None, 0).values.from_pandas(list(strays), type=states.values.type),
+        )
+    )
+    if not stray.any():
+        return []
+    places = [(table.file, row) for table in tables for row in table.rows.tolist()]
+    file, row = places[int(np.argmax(stray))]
+    return [
+        f"{stray.sum():,} rows name no Nigerian state and are counted under the name as typed; "
+        f"the first is {file}, row {row}"
+    ]
+
+
+def _pooling_warning(axis: str) -> str:
+    return (
+        f"has no {axis}, so both lists are counted as one {axis}, `{ALL}`; name its column under "
+        f"`columns`, or set `{axis}`"
+    )

@@ -1,0 +1,207 @@
+"""The records of one file or sheet."""
+
+import datetime as dt
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from unlisted.ingest import hints
+from unlisted.ingest.cells import Cells
+from unlisted.ingest.fields import FieldReader, Unread
+from unlisted.ingest.formats import read_bytes, read_grids
+from unlisted.ingest.formats.frames import digest_grid, read_frame
+from unlisted.ingest.grid import Grid
+from unlisted.ingest.layout import Block, find_blocks
+from unlisted.ingest.limits import Limits
+from unlisted.ingest.mapping import Wanted, map_columns
+from unlisted_config.errors import InputError
+from unlisted_config.lists import ReadingSettings
+
+AXES = ("state", "year")
+
+
+@dataclass(frozen=True, repr=False)
+class Table:
+    """The rows under one header."""
+
+    file: str
+    sha256: str
+    form: str
+    header_row: int
+    headers: tuple[str, ...]
+    columns: dict[str, list[int]]
+    rows: np.ndarray
+    skipped_rows: list[int]
+
+    values: dict[str, Cells]
+    """The fields found. `state` and `year` are here only if the rows themselves give them."""
+
+    hinted: dict[str, str]
+    """The state or year that the name or title gives."""
+
+    shifted: np.ndarray
+    """Rows with more cells than the header, whose values may be under the wrong headers."""
+
+    undated_births: bool
+    unread: dict[str, Unread]
+    doubts: list[str]
+
+
+@dataclass(frozen=True, repr=False)
+class Export:
+    tables: list[Table]
+    warnings: list[str]
+
+
+def read_file(path: Path, name: str, wanted: Wanted, settings: ReadingSettings) -> Export:
+    limits = Limits(name, settings)
+    content = read_bytes(path, limits)
+    sha256 = hashlib.sha256(content).hexdigest()
+    grids = read_grids(content, wanted.source, limits)
+    del content
+    return _read_sheets(grids, name, sha256, wanted)
+
+
+def read_dataframe(
+    frame: pd.DataFrame, name: str, wanted: Wanted, settings: ReadingSettings
+) -> Export:
+    grid = read_frame(frame, Limits(name, settings))
+    return _read_sheets([grid], name, digest_grid(grid), wanted)
+
+
+def _read_sheets(grids: list[Grid], name: str, sha256: str, wanted: Wanted) -> Export:
+    grids = [grid for grid in grids if grid.filled.any()]
+    if not grids:
+        raise InputError(f"{name}: is empty")
+    chosen = len(grids) == 1 or bool(wanted.source.sheets)
+    labels = {grid: name if len(grids) == 1 else f"{name}[{grid.sheet}]" for grid in grids}
+    found = {
+        grid: list(_tables(grid, labels[grid], name, sha256, wanted))
+        for grid in grids
+        if chosen or not grid.hidden
+    }
+    tags = {grid: _most_tags(tables, wanted) for grid, tables in found.items()}
+    best = max(tags, key=tags.__getitem__, default=grids[0])
+    if not tags.get(best):
+        raise _no_header(name, wanted)
+    export = Export([], [])
+    for grid in grids:
+        # A summary, or the lists behind drop-down menus, has few of the register's columns.
+        if tags.get(grid, 0) > (0 if chosen else tags[best] / 2):
+            export.tables.extend(found[grid])
+        elif grid not in found:
+            export.warnings.append(f"{labels[grid]}: not read, as it is hidden; see `sheets`")
+        elif chosen or (not tags[grid] and _is_as_wide(grid, best)):
+            raise _no_header(labels[grid], wanted, ", or name the sheets to read in `sheets`")
+        else:
+            export.warnings.append(f"{labels[grid]}: not read, as it is no register; see `sheets`")
+    return export
+
+
+def _most_tags(tables: list[Table], wanted: Wanted) -> int:
+    return max((len(table.values.keys() & wanted.tags.keys()) for table in tables), default=0)
+
+
+def _is_as_wide(grid: Grid, register: Grid) -> bool:
+    """It may be the register carried on without its header, unless it is mostly figures."""
+    worded = sum(column.matches(r"\pL").sum() > grid.height / 2 for column in grid.columns)
+    return worded > 2 and grid.filled.max() >= 0.8 * register.filled.max()
+
+
+def _no_header(label: str, wanted: Wanted, advice: str = "") -> InputError:
+    return InputError(
+        f"{label}: no row is a header that names {', '.join(wanted.tags)}; under [[lists]], name "
+        f'its columns, as in columns = {{ {next(iter(wanted.tags))} = "..." }}, or set '
+        f"`header_row` or `separator`{advice}"
+    )
+
+
+def _tables(grid: Grid, label: str, name: str, sha256: str, wanted: Wanted) -> Iterator[Table]:
+    for number, block in enumerate(find_blocks(grid, wanted)):
+        where = f"{label}: row {block.header_place + 1}"
+        mapping = map_columns(block.headers, wanted, where, partial(_adds_nothing, grid, block))
+        columns = mapping.columns
+        if "id" not in wanted.source.columns and grid.index_column is not None:
+            columns.setdefault("id", [grid.index_column])
+        if not wanted.personal & columns.keys():
+            continue
+        _refuse_cut_short(grid, block, label)
+        names = [grid.sheet or "", *reversed(name.split("/")), " ".join(block.titles)]
+        hinted = {axis: value for axis in AXES if (value := hints.mentioned(axis, names))}
+        reader = FieldReader(grid, block, columns, wanted, label)
+        values, dated = _read_values(reader, block, hinted, wanted)
+        yield Table(
+            file=label,
+            sha256=sha256,
+            form=grid.form,
+            header_row=block.header_place + 1,
+            headers=block.headers,
+            columns=columns,
+            rows=block.places + 1,
+            skipped_rows=[] if number else [place + 1 for place in block.headings],
+            values=values,
+            hinted=hinted,
+            shifted=_shifted(grid, block),
+            undated_births=not dated and "birth_date" in columns and "age" not in columns,
+            unread=reader.unread,
+            doubts=[*grid.doubts, *mapping.doubts],
+        )
+
+
+def _read_values(
+    reader: FieldReader, block: Block, hinted: dict[str, str], wanted: Wanted
+) -> tuple[dict[str, Cells], bool]:
+    """The fields found, and whether anything tells when the records were made."""
+    source, size = wanted.source, len(block.places)
+    state, when = reader.text("state"), reader.when()
+    if source.state:
+        state = Cells.constant(source.state, size)
+    if source.year:
+        when = Cells.constant(str(source.year), size)
+    state = state or hints.from_headings("state", block)
+    when = when or hints.from_headings("year", block)
+    year = Cells.constant(hinted.get("year") or str(dt.date.today().year), size)
+    values = {
+        "id": reader.text("id"),
+        "state": state,
+        "year": when and when.map(lambda date: date[:4]),
+        "referred": reader.referred(),
+        **{
+            name: reader.value(name, when.otherwise(year) if when else year)
+            for name in wanted.kinds
+        },
+        "sex": reader.sex(),
+    }
+    found = {name: cells for name, cells in values.items() if cells is not None}
+    return found, when is not None or "year" in hinted
+
+
+def _adds_nothing(grid: Grid, block: Block, first: int, second: int) -> bool:
+    kept, other = (grid.columns[at].take(block.places) for at in (first, second))
+    same = pc.equal(pc.utf8_lower(kept.texts()), pc.utf8_lower(other.texts()))
+    return same.true_count == other.present.sum()
+
+
+def _shifted(grid: Grid, block: Block) -> np.ndarray:
+    shifted = np.zeros(len(block.places), bool)
+    if grid.widths is not None:
+        for column in grid.columns[grid.widths[block.header_place] :]:
+            shifted |= column.present[block.places]
+    return shifted
+
+
+def _refuse_cut_short(grid: Grid, block: Block, label: str) -> None:
+    """The last line stops early, with no line end, where every other row is whole."""
+    if grid.widths is None or not grid.ends_mid_line or grid.height - 1 not in block.places[1:]:
+        return
+    widths = grid.widths[block.places]
+    if widths[-1] < min(widths[:-1].min(), grid.widths[block.header_place]):
+        raise InputError(
+            f"{label}: is cut short in row {grid.height}; copy it again, or complete that row"
+        )

@@ -1,0 +1,165 @@
+"""Dates, however they are written."""
+
+import calendar
+import datetime as dt
+import re
+import unicodedata
+
+import numpy as np
+
+from unlisted.ingest.cells import Cells
+from unlisted_config.lists import DateOrder
+
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december"
+)
+_MONTHS = {
+    name[:length]: number
+    for number, name in enumerate(_MONTH_NAMES.split(), 1)
+    for length in range(3, len(name) + 1)
+} | {"febuary": 2}
+_TIME = re.compile(
+    r"(?:t|\b)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?|hrs)?"
+    r" ?(?:z|utc|gmt|wat)?(?: ?[+-]\d\d:?(?:\d\d)?$)?|(?<= )\d{1,2}(?:\.\d\d)? ?[ap]m$"
+)
+_FILLER = re.compile(
+    r"(?<=\d)(?:st|nd|rd|th)\b|\b(?:of|at|year|yr|q[1-4]|(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?)\b"
+)
+_NUMBER = re.compile(r"(\d{1,2},\d{3}|\d{4,5})(?:[.,]\d+)?|(\d{8})(?:\.0+|t?\d{6}z?)?")
+_SHORT_DATE = re.compile(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d\d|\d{4})\b")
+_EXCEL_EPOCH = dt.date(1899, 12, 30)
+_LAST_SERIAL = 73050  # The end of 2099.
+_YEARS = range(1000, 2100)
+
+
+class YearFirstOrLast(Exception):
+    """Dates like 07/03/28 whose last part cannot be the year. Its argument is such a row."""
+
+
+def read_dates(cells: Cells, order: DateOrder | None = None, *, past: bool = False) -> Cells:
+    """ISO dates, or a year alone where that is all that can be read.
+
+    With `past`, they are dates of events on the register, and so recent and not in the future.
+    """
+    cells = cells.compact()
+    order = order or _infer_order(cells, past)
+    dates = cells.map(lambda text: parse_date(text, order))
+    if past:
+        years = range(1901, dt.date.today().year + 2)
+        return dates.map(lambda date: date if int(date[:4]) in years else None)
+    return dates
+
+
+def date_parts(dates: Cells) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's year, and its month and day as one number (307 for 7 March); 0 if unknown."""
+    texts = dates.values.fill_null("0").to_pylist()
+    years = np.array([int(text[:4]) for text in texts], int)
+    days = np.array([int(text[5:].replace("-", "") or 0) for text in texts], int)
+    return years[dates.codes], days[dates.codes]
+
+
+def parse_date(text: str, order: DateOrder = "dmy") -> str | None:
+    text = unicodedata.normalize("NFKC", text).lower()
+    if re.fullmatch(r"\d{4}[.,](0[1-9]|1[0-2])", text):
+        return _format(int(text[:4]))
+    if number := _NUMBER.fullmatch(text):
+        return _from_digits(number[2], order) if number[2] else _from_number(number[1])
+    parts = re.findall(r"\d+|[^\W\d_]+", _FILLER.sub(" ", _TIME.sub(" ", text)))
+    numbers = [part for part in parts if part.isdecimal() and len(part) <= 4]
+    months = [_MONTHS[part] for part in parts if part in _MONTHS]
+    if len(numbers) + len(months) < len(parts) or len(months) > 1:
+        return None
+    if months:
+        return _with_named_month(numbers, months[0], order)
+    if len(numbers) == 3:
+        return _from_three(numbers, order)
+    years = [int(part) for part in numbers if len(part) == 4]
+    others = [int(part) for part in numbers if len(part) < 4]
+    if len(years) != 1 or len(others) > 1 or any(month > 12 for month in others):
+        return None
+    # 2007/08 is a financial year; 2007-08 is August.
+    financial = "/" in text and numbers[0] == str(years[0]) and others == [(years[0] + 1) % 100]
+    return None if financial else _format(years[0])
+
+
+def _from_number(digits: str) -> str | None:
+    number = int(digits.replace(",", ""))
+    if number in _YEARS:
+        return str(number)
+    if _YEARS.stop <= number <= _LAST_SERIAL and number != 9999:
+        return (_EXCEL_EPOCH + dt.timedelta(number)).isoformat()
+    return None
+
+
+def _from_digits(digits: str, order: DateOrder) -> str | None:
+    readings = (
+        _from_three([digits[:4], digits[4:6], digits[6:]], order),
+        _from_three([digits[:2], digits[2:4], digits[4:]], order),
+    )
+    # A whole date beats a bare year, and 2012 beats 1203.
+    return max(filter(None, readings), key=lambda date: (len(date), date >= "1800"), default=None)
+
+
+def _with_named_month(numbers: list[str], month: int, order: DateOrder) -> str | None:
+    if len(numbers) == 1:
+        return _format(_full_year(numbers[0]))
+    if len(numbers) != 2:
+        return None
+    year_first = len(numbers[0]) == 4 or (order == "ymd" and len(numbers[1]) < 4)
+    day, year = reversed(numbers) if year_first else numbers
+    return _format(_full_year(year), month, int(day))
+
+
+def _from_three(numbers: list[str], order: DateOrder) -> str | None:
+    if len(numbers[0]) == 4 or (order == "ymd" and len(numbers[2]) < 4):
+        year, month, day = numbers
+    elif order == "mdy":
+        month, day, year = numbers
+    else:
+        day, month, year = numbers
+    if max(len(day), len(month)) > 2:
+        return None
+    if int(month) > 12 >= int(day) and numbers[2] is year:
+        day, month = month, day
+    return _format(_full_year(year), int(month), int(day))
+
+
+def _full_year(digits: str) -> int:
+    if len(digits) != 2:
+        return int(digits)
+    year = 2000 + int(digits)
+    return year if year <= dt.date.today().year else year - 100
+
+
+def _format(year: int, month: int = 0, day: int = 0) -> str | None:
+    if year not in _YEARS:
+        return None
+    if 1 <= month <= 12 and 1 <= day <= calendar.monthrange(year, month)[1]:
+        return f"{year}-{month:02}-{day:02}"
+    return str(year)
+
+
+def _infer_order(cells: Cells, past: bool) -> DateOrder:
+    """Day first, unless the column's own dates show otherwise."""
+    found = {
+        code: tuple(map(int, match.groups()))
+        for code, text in enumerate(cells.values.to_pylist())
+        if text and (match := _SHORT_DATE.match(text))
+    }
+    day_first = sum(first > 12 >= second for first, second, _ in found.values())
+    month_first = sum(second > 12 >= first for first, second, _ in found.values())
+    if month_first > day_first:
+        return "mdy"
+    short = {code: parts for code, parts in found.items() if parts[2] < 100}
+    if any(last > 31 for _, _, last in short.values()):
+        return "dmy"
+    if sum(first > 31 for first, _, _ in short.values()) > len(short) / 10:
+        return "ymd"
+    this_year = dt.date.today().year % 100
+    future = [code for code, parts in short.items() if parts[2] > this_year]
+    # Days run over the whole month; a register's years keep close together.
+    firsts, lasts = ({parts[at] for parts in short.values()} for at in (0, 2))
+    scattered = len(lasts) > 12 and len(lasts) > 2 * len(firsts)
+    if past and (len(future) > len(short) / 20 or scattered) and max(firsts) <= this_year:
+        raise YearFirstOrLast(int(np.isin(cells.codes, future or list(short)).argmax()))
+    return "dmy"

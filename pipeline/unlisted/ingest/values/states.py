@@ -1,0 +1,80 @@
+"""Nigeria's states by one name each. Other regions keep the name that was typed."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cache
+
+from unlisted.ingest.cells import Cells
+from unlisted.ingest.headers import squash, words_in
+from unlisted_config.vocabulary import word_list
+
+_FILLER = frozenset({"state", "st", "command", "comd", "cmd", "ndlea", "nigeria", "of", "the"})
+# One slip in a shorter name could as well be another place.
+_SHORTEST_MENDED = 5
+
+
+@cache
+def _spellings() -> dict[str, str]:
+    states = word_list("states")
+    return {squash(text): state for state, others in states.items() for text in (state, *others)}
+
+
+def _key(text: str) -> str:
+    words = words_in(text)
+    return "".join(word for word in words if word not in _FILLER).removesuffix("state") or text
+
+
+def state_named(text: str) -> str | None:
+    return _spellings().get(_key(text)) or _spellings().get(squash(text))
+
+
+def states_within(text: str) -> set[str]:
+    """The states that a file's name or a title mentions."""
+    words = [word.removesuffix("state") for word in words_in(text)]
+    found, at = set(), 0
+    while at < len(words):
+        for length in (3, 2, 1):
+            if state := _spellings().get("".join(words[at : at + length])):
+                found.add(state)
+                break
+        at += length
+    return found
+
+
+def unify_states(columns: Sequence[Cells]) -> tuple[list[Cells], set[str]]:
+    """One spelling for each region in all the columns, and those that are out of place.
+
+    A region is out of place if it is no Nigerian state where most rows name one.
+    """
+    typed: Counter[str] = Counter()
+    for column in columns:
+        for text, count in zip(column.values.to_pylist(), column.counts().tolist(), strict=True):
+            if text and count:
+                typed[text] += count
+    names = {text: state_named(text) for text in typed}
+    nigerian = sum(typed[text] for text in typed if names[text]) > typed.total() / 2
+    commonest: dict[str, str] = {}
+    for text in sorted(typed, key=lambda text: (-typed[text], text)):
+        if not names[text]:
+            names[text] = (nigerian and _mend(text)) or commonest.setdefault(_key(text), text)
+    strays = set(commonest.values()) if nigerian else set()
+    return [column.map(names.get) for column in columns], strays
+
+
+def _mend(text: str) -> str | None:
+    """The only state that is one slip away, or that is named with a town ("Yola, Adamawa")."""
+    from rapidfuzz.distance import OSA
+
+    key = _key(text)
+    words = {key, *(squash(word) for word in words_in(text)[:1] if len(words_in(text)) == 2)}
+    near = {
+        state
+        for state in word_list("states")
+        for word in words
+        if max(len(word), len(state)) >= _SHORTEST_MENDED
+        and OSA.distance(word, squash(state)) == 1
+        and (word == key or OSA.distance(words_in(text)[1], "state") <= 1)
+    }
+    if not near and ("," in text or "(" in text or "state" in words_in(text)):
+        near = states_within(text)
+    return near.pop() if len(near) == 1 else None
