@@ -2,12 +2,12 @@
 
 import argparse
 import getpass
-import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from unlisted_config.errors import InputError
+from unlisted_flows.cli.console import as_a_command, print_progress
 
 if TYPE_CHECKING:
     from unlisted_sql import Store
@@ -35,13 +35,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from unlisted_config import load_settings
+    from unlisted_flows.request import choose_settings
     from unlisted_sql import open_store
 
     if not 0 <= arguments.port <= 65535:
         raise InputError("--port must be from 0 to 65535")
     analyst = (arguments.analyst or "").strip() or _login_name()
-    url = arguments.db or load_settings(arguments.config).store.url
+    url = choose_settings(arguments.config, arguments.db, None).store.url
     store = open_store(arguments.out, url, create=False)
     if arguments.export:
         from unlisted_flows.review.exchange import export_decisions
@@ -66,22 +66,20 @@ def _import(store: "Store", path: Path, analyst: str) -> None:
     done = import_decisions(store, path, analyst)
     print(f"{path}: {done.added:,} added, {done.known:,} stored already, {done.blank:,} undecided")
     if done.absent:
-        _tell(f"Decisions on records that the latest run lacks, kept for later: {done.absent:,}")
+        print_progress(
+            f"Decisions on records that the latest run lacks, kept for later: {done.absent:,}"
+        )
     if done.conflicting:
-        _tell(f"Decisions in conflict, to settle on the review page: {done.conflicting:,}")
+        print_progress(f"Decisions in conflict, to settle on the review page: {done.conflicting:,}")
     if done.added:
-        _tell("The next unlisted run applies them.")
+        print_progress("The next unlisted run applies them.")
 
 
 def _serve(store: "Store", analyst: str, port: int) -> None:
     from unlisted_flows.review.server import ReviewServer
 
     server = ReviewServer(store, analyst, port)
-    with suppress(KeyboardInterrupt):
-        _tell("Open this link, and keep it private. Decisions are stored at once; Ctrl+C stops.")
+    with as_a_command(), suppress(KeyboardInterrupt):
+        print_progress("Open this link and keep it private. Ctrl+C stops; nothing needs saving.")
         print(server.link, flush=True)
         server.serve()
-
-
-def _tell(text: str) -> None:
-    print(text, file=sys.stderr)

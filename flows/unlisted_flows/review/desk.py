@@ -1,7 +1,7 @@
 """Answers the page's questions from the latest run and the store's decisions."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from threading import Lock
 from typing import Any
 
@@ -79,16 +79,24 @@ class Desk:
     def decide(self, question: questions.Decide) -> Json:
         """Stores all of the decisions or, if they would contradict earlier ones, none."""
         proposed = {each.keys: each for each in question.decisions}
-        if conflicts := self._conflicts({keys: each.decision for keys, each in proposed.items()}):
+        decisions = {keys: each.decision for keys, each in proposed.items()}
+        if conflicts := self._conflicts(decisions):
             return conflicts
-        replaced = self._ledger.standing(question.decisions[-1].keys)
+        shown = question.decisions[-1].keys
+        replaced = self._ledger.standing(shown)
         stored = self._store.add_decisions(
             self._ledger.draft(keys, each.decision, question.analyst, each.comment.strip())
             for keys, each in proposed.items()
         )
-        return {"stored": stored, "replaced": replaced and describe_entry(self._preview, replaced)}
+        self._preview.update(self._ledger.verdicts(decisions.items()))
+        found = self._preview.locate(shown)
+        return {
+            "stored": stored,
+            "replaced": replaced and describe_entry(self._preview, replaced),
+            "estimate": found and self._preview.current_estimate(found[0])["estimate"],
+        }
 
-    def _conflicts(self, proposed: dict[Keys, str]) -> Json | None:
+    def _conflicts(self, proposed: Mapping[Keys, str]) -> Json | None:
         """The earlier decisions in the way, and the merges of visits that would reconcile them."""
         preview = self._preview
         earlier: set[Keys] = set()

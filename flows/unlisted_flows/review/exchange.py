@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from unlisted.ingest import read_table
 from unlisted.report.spreadsheets import write_csv
 from unlisted_config import InputError
 from unlisted_flows.review.ledger import UNDONE, Keys, Ledger, ordered, read_key, write_key
@@ -101,22 +102,20 @@ def import_decisions(store: Store, path: Path, analyst: str) -> Imported:
 
 
 def _read_rows(path: Path) -> dict[int, dict[str, str]]:
-    from unlisted.ingest import read_table
-
-    table = read_table(path).fillna("")
-    table.columns = [re.sub(r"[\s_]+", "_", name.strip().lower()) for name in table.columns]
+    table = read_table(path)
+    table.columns = [re.sub(r"[\s_]+", "_", name.lower()) for name in table.columns]
     named = set(table.columns)
     if "decision" not in named or not ({"key_1", "key_2"} <= named or {"id_1", "id_2"} <= named):
         raise InputError(f"{path}: needs the columns decision, id_1 and id_2 (or key_1 and key_2)")
     if twice := [name for name in _COLUMNS if list(table.columns).count(name) > 1]:
         raise InputError(f"{path}: has two columns named {twice[0]}")
     cells = table.loc[:, table.columns.isin(_COLUMNS)].reindex(columns=_COLUMNS, fill_value="")
-    return cells.map(lambda cell: _GUARD.sub("", cell.strip())).to_dict("index")
+    return cells.map(lambda cell: _GUARD.sub("", cell)).to_dict("index")
 
 
 def _new_among(made: list[Decision], ledger: Ledger) -> list[Decision]:
     """A row with a time is known by who said what and when; one without, by what stands."""
-    held = {(e.keys, e.decision, e.analyst, e.decided_at) for e in ledger.entries}
+    held = {(e.keys, e.decision, " ".join(e.analyst.split()), e.decided_at) for e in ledger.entries}
     new, untimed = [], {}
     for each in made:
         keys = each.key_1, each.key_2

@@ -34,7 +34,7 @@ class Finder:
         return self._results.records["id"].astype("string[pyarrow]").str.lower()
 
     def containing(self, rows: np.ndarray, text: str) -> np.ndarray:
-        """The rows whose id holds the text, then those that hold each of its words in some field."""
+        """The rows with this id, then those with each word in some field, then similar ids."""
         ids = self._ids.iloc[rows]
         typed = text.strip().lower()
         exact = (ids == typed).to_numpy(bool)

@@ -45,7 +45,7 @@ class ReviewServer:
         self._desk = Desk(store)
         self._page = render_page(
             Path(__file__).with_name("assets") / "review.html",
-            ["listings.js", "review.js"],
+            ["listings.js", "finding.js", "review.js"],
             served=True,
             data={"analyst": analyst},
             longest_name=questions.LONGEST_NAME,

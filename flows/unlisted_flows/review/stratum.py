@@ -104,7 +104,8 @@ class Stratum:
             * (np.where(on_list_1, n2, n1) + 1)
             / (m2 + 1),
         )
-        movement[same | different | ruled_out | among("unsure")] = np.nan
+        regrouped = (a == b) != (self.person[self.first] == self.person[self.second])
+        movement[same | different | ruled_out | regrouped | among("unsure")] = np.nan
         return Outcome(n1, n2, m2, conflicts, person, probability, movement)
 
     def _count_people(self, person: np.ndarray, number: int) -> int:

@@ -2,11 +2,13 @@
 
 const BADGES = { same: "span.badge.for", different: "span.badge.against" };
 
+const listingRow = (cells) => element("tr", cells.map((cell) => element("td", cell)));
+
 function listing(headings, rows) {
   return element(
     "table.listing",
     element("thead", element("tr", headings.map((heading) => element("th", heading)))),
-    element("tbody", rows.map((cells) => element("tr", cells.map((cell) => element("td", cell))))),
+    element("tbody", rows.map(listingRow)),
   );
 }
 
@@ -102,7 +104,7 @@ function showEstimate(pair) {
         tips,
       },
     ],
-    { legend: false, axis: { beginAtZero: false } },
+    { legend: false, axis: { beginAtZero: false, bounds: "data", grace: "4%" } },
   );
 }
 

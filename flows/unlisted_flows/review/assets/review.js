@@ -3,10 +3,11 @@
 const TOKEN = new URLSearchParams(location.search).get("token");
 const PAGE = crypto.randomUUID();
 const SHORTCUTS = {
-  s: "same", d: "different", u: "unsure", w: "withdraw", z: "undo", backspace: "undo",
+  s: "same", d: "different", u: "unsure", w: "withdraw", z: "undo",
   arrowright: "skip", arrowleft: "back", q: "tab-queue", f: "tab-find", "/": "tab-find", l: "tab-log",
 };
 const CONFLICT_SHORTCUTS = { r: "conflict-replace", m: "conflict-merge" };
+const STEPS = { arrowdown: 1, arrowup: -1 };
 const VIEWS = ["queue", "find", "log"];
 
 // Kept for the tab's life, so that undo survives a reload. It holds no personal record.
@@ -19,7 +20,6 @@ const remember = () => sessionStorage.setItem(TOKEN, JSON.stringify(kept));
 
 let run = null;
 let pair = null;
-let picked = null;
 let view = "queue";
 let skipped = [];
 const visited = [];
@@ -89,6 +89,8 @@ function showPair(shown, hint) {
   pair = shown;
   showView("queue");
   byId("comment").value = "";
+  // A button left in focus would decide the next pair at a stray Enter.
+  document.activeElement.blur();
   byId("deciding").hidden = byId("estimate").hidden = !pair;
   if (!pair) return fill(byId("pair"), element("div.card", hint));
   const standing = VERDICTS[pair.history[0]?.decision] ? pair.history[0].decision : "";
@@ -103,8 +105,8 @@ function showPair(shown, hint) {
 async function showNext() {
   const { pair: next, left } = await ask("next", { skipped });
   if (next) {
-    const movement = `Deciding this pair is expected to move the estimate by ${tenths(next.movement)}.`;
-    return showPair({ ...next, queued: true }, `${movement} ${counted(left, "pair")} undecided, those that matter most first.`);
+    const movement = `Deciding this pair is expected to move the estimate by ${tenths(next.movement)} people.`;
+    return showPair({ ...next, queued: true }, `${movement} Undecided pairs: ${whole(left)}.`);
   }
   const again = () => perform(restartQueue);
   showPair(null, [
@@ -146,7 +148,9 @@ async function decide(decision, alongside = []) {
   remember();
   visited.push(pair.keys);
   const ids = pair.records.map((record) => readRecord(record).id).join(" and ");
-  const done = decision in VERDICTS ? `Stored: ${VERDICTS[decision]} for ${ids}.` : `Withdrew the decision on ${ids}.`;
+  const stored = decision in VERDICTS ? `Stored: ${VERDICTS[decision]} for ${ids}.` : `Withdrew the decision on ${ids}.`;
+  const [before, after] = [pair.estimates.now.estimate, answer.estimate].map(whole);
+  const done = before === after ? stored : `${stored} ${placeName(pair)}: ${before} → ${after}.`;
   const { replaced } = answer;
   if (replaced && replaced.id !== pair.history[0]?.id && replaced.decision !== decision) {
     const theirs = `${replaced.analyst} had just decided "${VERDICTS[replaced.decision]}".`;
@@ -181,44 +185,29 @@ async function undo() {
   await showKeys(keys);
 }
 
-async function showFound() {
-  const { records, total } = await ask("search", { text: byId("search").value, near: picked?.key });
-  const choose = (found) => () => {
-    if (picked) openPair([picked.key, found.key]);
-    picked = picked ? null : found;
-    byId("search").value = "";
-    if (picked) perform(showFound);
-  };
-  const forget = () => {
-    picked = null;
-    perform(showFound);
-  };
-  const row = (found, button) => [placeName(found), recordLine(found.record, run), found.merged && element("span.badge.for", "merged"), button];
-  const table = (rows) => listing(["Place", "Record", "", ""], rows);
-  const title = picked ? `Most like it in ${placeName(picked)}` : "Found";
-  const rows = records.map((found) => row(found, action(picked ? "Compare" : "Choose", choose(found))));
-  fill(byId("picked"), picked && panel("Chosen", table([row(picked, action("Clear", forget))])));
-  fill(
-    byId("found"),
-    (picked || byId("search").value) && panel(`${title}: ${whole(records.length)} of ${whole(total)}`, table(rows)),
-  );
-  showView("find");
-  byId("search").focus();
-}
-
 async function showLog(start = 0) {
   const { entries, total, step } = await ask("log", { start });
   const turn = (text, to) => element("button", { disabled: to < 0 || to >= total, onclick: () => perform(() => showLog(to)) }, text);
   fill(
     byId("view-log"),
     panel(`${counted(total, "standing decision")}, latest first`, decisionListing(entries, run, openPair)),
+    element("p.quiet", "To share them as CSV, use ", element("code", "unlisted review --export"), " and ", element("code", "--import"), "."),
     total > step && element("p.controls", turn("Later", start - step), turn("Earlier", start + step)),
   );
   showView("log");
 }
 
+function moveFocus(step) {
+  const stops = [...byId(`view-${view}`).querySelectorAll("input, tbody button")];
+  stops[stops.indexOf(document.activeElement) + step]?.focus();
+}
+
 function onKey(event) {
   const key = event.key.toLowerCase();
+  if (view !== "queue" && Object.hasOwn(STEPS, key) && !event.target.matches("select")) {
+    event.preventDefault();
+    return moveFocus(STEPS[key]);
+  }
   if (event.target.matches("input")) {
     if (key === "enter" && event.target.id === "search") perform(showFound);
     else if (key === "enter" || key === "escape") event.target.blur();
@@ -251,6 +240,8 @@ byId("back").onclick = onPair(() => {
   return showKeys(keys);
 });
 for (const name of VIEWS) byId(`tab-${name}`).onclick = () => perform(SHOW[name]);
+// At once, so that the first letters of a search are not taken for shortcuts.
+byId("tab-find").addEventListener("click", openSearch);
 for (const id of ["state", "year", "kind"]) {
   byId(id).onchange = () => {
     byId(id).blur();

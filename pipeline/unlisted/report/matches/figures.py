@@ -53,29 +53,33 @@ def _tally_pairs(results: Results, strata: np.ndarray) -> dict[str, np.ndarray]:
     is_link = (pairs["kind"] == "link").to_numpy()
     accepted = is_link & pairs["accepted"].to_numpy(bool)
 
-    def tally(chosen: np.ndarray, classes: np.ndarray, width: int) -> np.ndarray:
+    def tally(
+        chosen: np.ndarray, classes: np.ndarray, width: int, weights: np.ndarray | None = None
+    ) -> np.ndarray:
         cells = strata[chosen] * width + classes
-        return np.bincount(cells, minlength=size * width).reshape(size, width)
+        return np.bincount(cells, weights, size * width).reshape(size, width)
 
     band = (pairs["probability"].to_numpy(float) * PROBABILITY_BANDS).astype(int)
     band = band.clip(0, PROBABILITY_BANDS - 1)
     links = pairs.loc[accepted, ["record_1", "record_2", *pairs.filter(regex="^evidence_")]]
-    outcomes = [
-        tally(accepted, _compare_field(results.records, links, name), 4)
-        for name in tag_fields(results)
-    ]
+    outcomes, weights = [], []
+    for name in tag_fields(results):
+        evidence = links.reindex(columns=[f"evidence_{name}"]).to_numpy(float)[:, 0]
+        outcome = _compare_field(results.records[name], links, evidence)
+        outcomes.append(tally(accepted, outcome, 4))
+        weights.append(tally(accepted, outcome, 4, np.nan_to_num(evidence).clip(-99, 99)).round(2))
     return {
         "pairs": np.bincount(strata, minlength=size),
         "bands": np.stack(
             [tally(of, band[of], PROBABILITY_BANDS) for of in (accepted, is_link & ~accepted)], 1
         ),
         "outcomes": np.stack(outcomes, axis=1),
+        "weights": np.stack(weights, axis=1),
     }
 
 
-def _compare_field(records: pd.DataFrame, links: pd.DataFrame, name: str) -> np.ndarray:
+def _compare_field(values: pd.Series, links: pd.DataFrame, evidence: np.ndarray) -> np.ndarray:
     """0 typed alike, 1 typed differently but agreeing, 2 disagreeing, 3 missing."""
-    codes = records[name].astype("category").cat.codes.to_numpy()
+    codes = values.astype("category").cat.codes.to_numpy()
     first, second = (codes[links[side].to_numpy(np.int64)] for side in ("record_1", "record_2"))
-    evidence = links.reindex(columns=[f"evidence_{name}"]).to_numpy(float)[:, 0]
     return np.select([np.isnan(evidence), first == second, evidence > 0], [3, 0, 1], 2)

@@ -53,7 +53,9 @@ def describe_evidence(results: Results, pairs: pd.DataFrame) -> list[list[float 
 
 def plain(values: pd.Series | pd.DataFrame) -> list[Any]:
     """Lists of Python's own types, with None for what is missing."""
-    return np.where(values.isna().to_numpy(), None, values.to_numpy(dtype=object)).tolist()
+    cells = values.to_numpy(dtype=object, copy=True)
+    cells[values.isna().to_numpy(bool)] = None
+    return cells.tolist()
 
 
 def find_strata(frame: pd.DataFrame, counts: pd.DataFrame) -> np.ndarray:

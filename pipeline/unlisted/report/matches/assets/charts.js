@@ -1,7 +1,7 @@
 // The look that all charts share.
 
 const COLOURS = Object.fromEntries(
-  ["ink", "quiet", "line", "for", "pale", "against", "neutral"].map((name) => [
+  ["ink", "quiet", "line", "for", "pale", "warm", "against", "neutral"].map((name) => [
     name,
     getComputedStyle(document.body).getPropertyValue(`--${name}`).trim(),
   ]),
@@ -29,11 +29,12 @@ Chart.register({
     pen.fillStyle = COLOURS.ink;
     pen.textAlign = upright ? "center" : "left";
     pen.textBaseline = upright ? "bottom" : "middle";
-    chart.data.datasets.forEach(({ captions = [] }, series) => {
+    chart.data.datasets.forEach(({ captions = [], leftwards }, series) => {
       const bars = chart.getDatasetMeta(series).data;
       captions.forEach((caption, index) => {
         const { x, y, base } = bars[index];
         if (upright) pen.fillText(caption, x, y - 3);
+        else if (leftwards) pen.fillText(caption, x - 6 - pen.measureText(caption).width, y);
         else pen.fillText(caption, Math.max(x, base) + 6, y);
       });
     });
@@ -50,17 +51,19 @@ function drawBars(id, labels, datasets, { upright, stacked, axis, format = whole
     ticks: { maxTicksLimit: 6, precision: format === percent ? 2 : 0, callback: (at) => format(at) },
     ...axis,
   };
-  const names = { stacked, grid: { display: false }, ticks: { autoSkip: false, color: COLOURS.ink } };
+  const names = { stacked, grid: { display: false }, ticks: { autoSkip: false, color: COLOURS.ink, font: { size: upright ? 11 : 13 } } };
   const tip = ({ dataset, dataIndex, raw }) =>
     dataset.tips?.[dataIndex] ?? `${dataset.label}: ${format(raw)}`;
   Chart.getChart(id)?.destroy();
+  const thickness = stacked ? 24 : 16 * datasets.length;
+  if (!upright) byId(id).parentNode.style.minHeight = `${60 + thickness * labels.length}px`;
   return new Chart(id, {
     type: "bar",
     data: { labels, datasets },
     options: {
       indexAxis: upright ? "x" : "y",
       scales: upright ? { x: names, y: values } : { x: values, y: names },
-      layout: { padding: upright ? { top: 4 } : { right: 52 } },
+      layout: { padding: upright ? { top: 4 } : { right: datasets.some((set) => set.captions) ? 52 : 8 } },
       plugins: {
         legend: { display: legend ?? datasets.length > 1 },
         tooltip: { callbacks: { label: tip } },

@@ -2,6 +2,7 @@
 
 const LONGEST_ALIGNED_WORD = 40;
 const MOST_ALIGNED_WORDS = 40;
+const LEAST_LIKENESS = 0.7;
 
 /** For each of two lists of letters, which are in their longest common subsequence. */
 function commonLetters(first, second) {
@@ -49,7 +50,7 @@ function markDifferences(firstText, secondText) {
   );
   const alignments = firsts
     .flatMap((a) => seconds.map((b) => ({ words: [a, b], ...commonLetters(a.letters, b.letters) })))
-    .filter(({ likeness }) => likeness >= 0.6)
+    .filter(({ likeness }) => likeness >= LEAST_LIKENESS)
     .sort((a, b) => b.likeness - a.likeness);
   for (const { words, kept } of alignments) {
     if (!words.every((word) => word.open)) continue;

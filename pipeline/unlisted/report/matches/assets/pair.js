@@ -7,12 +7,16 @@ function readRecord([list, id, file, row, visits, ...values]) {
   return { list, id, file, row, visits, values };
 }
 
+function timesLikelier(bits) {
+  const ratio = 2 ** Math.abs(bits);
+  return ratio < 10 ? tenths(ratio) : ratio < 1e5 ? whole(ratio) : "100,000+";
+}
+
 function evidenceCell(field, bits) {
   if (!field.tag) return element("td.evidence.quiet", "not compared");
   if (bits === undefined) return element("td.evidence.quiet", "not weighed");
   if (bits === null) return element("td.evidence.quiet", "no evidence");
-  const ratio = 2 ** Math.abs(bits);
-  const size = ratio < 10 ? tenths(ratio) : ratio < 1e5 ? whole(ratio) : "100,000+";
+  const size = timesLikelier(bits);
   if (size === "1.0") return element("td.evidence.quiet", "neutral");
   const bar = element("span.bar");
   bar.style.width = `${Math.min(Math.abs(bits) / FULL_BAR_BITS, 1) * 100}%`;

@@ -2,6 +2,13 @@
 
 const TAG_FIELDS = DATA.fields.filter((field) => field.tag);
 const FIELD_LABELS = TAG_FIELDS.map((field) => field.label);
+const MOST_ROUTES = 10;
+const ROUTES = [
+  ["Both tags", COLOURS.for],
+  ["A only", COLOURS.pale],
+  ["B only", COLOURS.warm],
+  ["Neither", COLOURS.neutral],
+];
 
 function showFigures(strata) {
   const total = (pick) => sum(strata.map(typeof pick === "string" ? (row) => row[pick] : pick));
@@ -12,6 +19,8 @@ function showFigures(strata) {
   showBands(total);
   showBlanks(total);
   showOutcomes(total);
+  showWeights(total);
+  showRoutes(strata);
 }
 
 function setReading(id, ...sentences) {
@@ -72,11 +81,10 @@ function showBuildUp(total) {
   const ends = [0, both, both + onlyA, found, m2];
   const data = [...ends.slice(1).map((end, step) => [ends[step], end]), [0, m2]];
   const captions = data.map(([start, end]) => tenths(end - start).replace(/^-(0\.0)$/, "$1"));
-  const { for: strong, pale, neutral, ink } = COLOURS;
   drawBars(
     "build-up",
     ["Both tags (m_AB)", "Tag A only (m_A)", "Tag B only (m_B)", "Both tags lost", "Overlap (m2)"],
-    [{ data, captions, tips: captions, backgroundColor: [strong, pale, pale, neutral, ink] }],
+    [{ data, captions, tips: captions, backgroundColor: [...ROUTES.map(([, colour]) => colour), COLOURS.ink] }],
   );
   setReading(
     "build-up",
@@ -145,7 +153,7 @@ function showBands(total) {
   const width = 100 / bands.length;
   drawBars(
     "bands",
-    bands.map((_, band) => `${band * width}%+`),
+    bands.map((_, band) => `${band * width}–${(band + 1) * width}`),
     [
       { label: "Accepted", data: accepted, backgroundColor: COLOURS.for },
       {
@@ -192,6 +200,55 @@ function showOutcomes(total) {
   }));
   drawBars("outcomes", FIELD_LABELS, datasets, { stacked: true, format: percent, axis: { max: 1 } });
   setReading("outcomes", links ? highest(datasets[2].data, "different") : "There are no links.");
+}
+
+function showWeights(total) {
+  const mean = (field, outcomes) => {
+    const [bits, links] = ["weights", "outcomes"].map((name) =>
+      total((row) => sum(outcomes.map((outcome) => row[name][field][outcome]))),
+    );
+    return links ? bits / links : null;
+  };
+  const factor = (bits) => (bits === null ? "" : `${bits < 0 ? "÷" : "×"}${timesLikelier(bits)}`);
+  const series = (label, outcomes, backgroundColor, leftwards) => {
+    const data = TAG_FIELDS.map((_, field) => mean(field, outcomes));
+    return { label, data, captions: data.map(factor), backgroundColor, leftwards };
+  };
+  const datasets = [series("When it differs", [2], COLOURS.against, true), series("When it agrees", [0, 1], COLOURS.for)];
+  const [against, support] = datasets.map(({ data }) => data);
+  const step = Math.log2(10);
+  const ticks = { stepSize: step, maxRotation: 0, callback: (bits) => (Math.abs(bits) < 1 ? "1" : factor(bits).replace(".0", "")) };
+  const [min, max] = [Math.floor(Math.min(...against) / step - 0.6), Math.ceil(Math.max(...support, 1) / step)];
+  drawBars("weights", FIELD_LABELS, datasets, { stacked: true, format: factor, axis: { min: min * step, max: max * step, ticks } });
+  const best = Math.max(...support);
+  setReading("weights", best > 0 ? `${FIELD_LABELS[support.indexOf(best)]} tells most when it agrees (${factor(best)}).` : "There are no links.");
+}
+
+/** By state or, within one state, by year. */
+function showRoutes(strata) {
+  const axis = new Set(strata.map((row) => row.state)).size > 1 ? "state" : "year";
+  const groups = [...new Set(strata.map((row) => row[axis]))]
+    .map((name) => {
+      const [both, a, b, m2] = ["m_ab", "m_a", "m_b", "m2"].map((count) =>
+        sum(strata.filter((row) => row[axis] === name).map((row) => row[count])),
+      );
+      return { name, shares: [both, a, b, Math.max(m2 - both - a - b, 0)].map((part) => part / m2), m2 };
+    })
+    .filter(({ m2 }) => m2 >= 0.5);
+  if (axis === "state") groups.sort((one, other) => one.shares[0] - other.shares[0]);
+  const shown = groups.slice(0, MOST_ROUTES);
+  const datasets = ROUTES.map(([label, backgroundColor], route) => ({
+    label,
+    backgroundColor,
+    data: shown.map(({ shares }) => shares[route]),
+  }));
+  drawBars("routes", shown.map(({ name }) => name), datasets, { stacked: true, format: percent, axis: { min: 0, max: 1 } });
+  const [weakest] = [...groups].sort((one, other) => one.shares[0] - other.shares[0]);
+  setReading(
+    "routes",
+    weakest ? `Both tags held${groups.length > 1 ? ` least often in ${weakest.name},` : ""} for ${percent(weakest.shares[0])} of the overlap.` : "There is no overlap.",
+    groups.length > shown.length && `${shown.length} of ${groups.length} are shown; the table below has all.`,
+  );
 }
 
 function highest(shares, fault) {

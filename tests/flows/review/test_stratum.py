@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from unlisted_flows.review.people import Verdict, regroup
+from unlisted_flows.review.stratum import Stratum
+
+
+def stratum(pairs, person=range(10), referred=()):
+    """Records 0 to 4 are on list 1, and 5 to 9 on list 2, among a hundred people on each."""
+    first, second, probability = map(np.array, zip(*pairs, strict=True))
+    rows, person = np.arange(10), np.array(person)
+    lists, counted = rows // 5 + 1, ~np.isin(rows, referred)
+    numbers = np.arange(len(pairs))
+    return Stratum(
+        100, 100, 20.0, rows, lists, person, counted, numbers, first, second, probability
+    )
+
+
+def after(of, *decisions):
+    return of.apply([of.verdict(*decision) for decision in decisions])
+
+
+@pytest.mark.parametrize(("decision", "m2"), [("same", 20.7), ("different", 19.7), ("unsure", 20)])
+def test_a_decision_replaces_the_probability_and_leaves_the_queue(decision, m2):
+    outcome = after(stratum([(0, 5, 0.3)]), (5, 0, decision))
+    assert outcome.m2 == pytest.approx(m2)
+    assert np.isnan(outcome.movement[0])
+
+
+def test_decisions_that_the_run_holds_move_nothing_again():
+    held = stratum([(0, 5, 1.0), (1, 6, 0.0)], person=[0, 1, 2, 2, 4, 5, 6, 7, 8, 9])
+    outcome = after(held, (0, 5, "same"), (1, 6, "different"), (2, 3, "same"), (7, 8, "different"))
+    assert (outcome.n1, outcome.n2, outcome.m2) == (100, 100, 20)
+
+
+def test_choosing_between_sure_rivals_moves_no_count():
+    rivals = stratum([(0, 5, 0.5), (0, 6, 0.5), (1, 7, 0.5), (2, 8, 0.99)])
+    assert after(rivals).movement.argsort().tolist() == [0, 1, 3, 2]
+    for decision, probability in (("same", 0), ("different", 1)):
+        outcome = after(rivals, (0, 5, decision))
+        assert (outcome.m2, outcome.probability[1]) == pytest.approx((20, probability))
+
+
+def test_a_link_on_any_visit_is_about_the_person():
+    visits = stratum([(0, 5, 0.4)], person=[0, 0, 2, 3, 4, 5, 6, 7, 8, 9])
+    assert after(visits, (1, 5, "same")).m2 == pytest.approx(20.6)
+    assert visits.find_pair(visits.verdict(1, 5, "")) == 0
+
+
+def test_visits_are_merged_and_split():
+    visits = stratum([(5, 7, 0.2), (6, 7, 0.2)], person=[0, 0, 0, 3, 4, 5, 5, 7, 8, 9])
+    outcome = after(visits, (0, 2, "different"), (5, 7, "same"))
+    assert (outcome.n1, outcome.n2) == (101, 99)
+    assert np.isnan(outcome.movement).all()
+
+
+def test_referred_people_move_no_count():
+    outcome = after(stratum([(0, 5, 0.6)], referred=(0, 5)), (0, 5, "same"))
+    assert outcome.m2 == 20
+
+
+_record = st.integers(0, 6)
+_verdicts = st.dictionaries(
+    st.frozensets(_record, min_size=2, max_size=2), st.sampled_from(["same", "different"])
+)
+
+
+@given(st.lists(_record, min_size=7, max_size=7), _verdicts)
+def test_every_verdict_on_visits_holds_or_is_reported(groups, decided):
+    verdicts = [Verdict(*sorted(ends), decision, False) for ends, decision in decided.items()]
+    person, conflicts = regroup(np.array([groups.index(group) for group in groups]), verdicts)
+    for verdict in verdicts:
+        holds = (person[verdict.first] == person[verdict.second]) == (verdict.decision == "same")
+        assert holds or any(verdict in conflict for conflict in conflicts)

@@ -1,0 +1,158 @@
+import json
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.browser import browser, visit  # noqa: F401
+from tests.sample_results import sample_results
+from unlisted.report.matches import report, write_match_report
+
+HOSTILE = '</script><img src="missing.png" onerror="alert(1)"><!--{{7*7}}'
+
+
+@pytest.fixture(scope="module")
+def results():
+    return sample_results()
+
+
+@pytest.fixture
+def written(tmp_path):
+    def write(results):
+        write_match_report(results, tmp_path / "matches.html")
+        return tmp_path / "matches.html"
+
+    return write
+
+
+@pytest.fixture
+def page(browser, written, results):  # noqa: F811
+    with visit(browser, written(results)) as seen:
+        yield seen.page
+
+
+def data_of(path):
+    return json.loads(re.search('id="data">(.*?)</script>', path.read_text("utf-8"))[1])
+
+
+def cells(page, rows):
+    return [row.split("\t") for row in page.locator(rows).all_inner_texts()]
+
+
+def test_the_same_results_give_the_same_file(written, results):
+    assert written(results).read_bytes() == written(sample_results()).read_bytes()
+
+
+def test_tallies_agree_with_the_tables(written, results):
+    strata = data_of(written(results))["strata"]
+    records, pairs = results.records, results.pairs
+    for stratum, counts in zip(strata, results.counts.itertuples(), strict=True):
+        here = records[(records["state"] == counts.state) & (records["year"] == counts.year)]
+        assert stratum["rows"] == [counts.rows_1, counts.rows_2]
+        assert stratum["people"] == [counts.n1, counts.n2]
+        assert stratum["blanks"][3] == here["religion"].isna().groupby(here["list"]).sum().tolist()
+        assert sum(stratum["bands"][0]) == sum(stratum["outcomes"][0]) == counts.links
+    ages = pairs.loc[(pairs["kind"] == "link") & pairs["accepted"], "evidence_age"]
+    weights = np.sum([stratum["weights"][2] for stratum in strata], axis=0)
+    assert weights == pytest.approx([ages[ages > 0].sum(), 0, ages[ages < 0].sum(), 0], abs=0.05)
+
+
+def test_the_path_runs_from_rows_to_the_estimate(page, results):
+    assert cells(page, "#path tbody tr")[0] == ["NDLEA", "241", "1", "6", "234"]
+    page.click("#strata-table >> text=Bauchi >> nth=0")
+    counts = results.counts.iloc[2]
+    assert page.inner_text("#chosen") == "Bauchi, 2006"
+    assert cells(page, "#path tbody tr")[0] == ["NDLEA", "40", "1", "39"]
+    estimate = 40 * 41 / (counts.m2 + 1) - 1
+    assert page.locator(".outcome strong").all_inner_texts() == [
+        f"{counts.m2:.1f}",
+        f"{estimate:.0f}",
+    ]
+    assert f"explains 2 of {counts.agreements_a}" in page.inner_text("#chance-reading")
+    assert "20.0%" in page.inner_text("#loss-reading")
+    assert page.evaluate("[...document.querySelectorAll('canvas')].every(c => Chart.getChart(c))")
+
+    page.select_option("#state", "Gombe")
+    page.select_option("#year", "2007")
+    assert "no estimate exists" in page.inner_text("#path")
+    assert page.inner_text("#notes") == "nobody was found on both lists"
+    assert not re.search("NaN|undefined|Infinity|null", page.inner_text("main"))
+
+
+def test_pairs_can_be_filtered_sorted_and_searched(page, results):
+    def chances():
+        shown = page.locator(".pair-heading strong").all_inner_texts()
+        return [int(text.strip("<>%")) for text in shown]
+
+    doubts = [abs(chance - 50) for chance in chances()]
+    assert doubts == sorted(doubts)
+    page.select_option("#order", "unlikely")
+    assert chances() == sorted(chances())
+    page.click("#next")
+    assert page.inner_text("#position") == "Page 2 of 5"
+    page.select_option("#kind", "repeat")
+    assert page.inner_text("#found") == "6 pairs."
+    page.select_option("#kind", "link")
+    page.select_option("#status", "refused")
+    assert page.locator(".pair >> text=Not linked").count() == 6
+
+    page.select_option("#kind", "")
+    page.select_option("#status", "")
+    page.fill("#search", "DANJUMA")
+    named = (results.records["first_name"] == "Ɗanjuma").to_numpy()
+    wanted = (named[results.pairs["record_1"]] | named[results.pairs["record_2"]]).sum()
+    assert wanted > 1
+    assert page.inner_text("#found") == f"{wanted} pairs."
+
+
+def test_differences_are_marked_and_evidence_is_weighed(page):
+    def marks(first, second):
+        script = "two => markDifferences(...two).map(s => s.flatMap(n => n.textContent ?? []))"
+        return page.evaluate(script, [first, second])
+
+    assert marks("Aminu", "Amina") == [["u"], ["a"]]
+    assert marks("12 Market Road", "market road, 13") == [["12"], ["13"]]
+    assert marks("Station", "Sabon") == [["Station"], ["Sabon"]]
+    assert marks("Musa", "MUSA") == [[], []]
+    evidence = page.locator(".pair >> nth=0").locator(".evidence").all_inner_texts()
+    assert evidence[0].strip() == "×9.0 for"
+    assert evidence[3:5] == ["no evidence", "÷5.7 against"]
+
+
+def test_a_large_run_shows_its_most_doubtful_pairs_and_says_so(
+    browser,  # noqa: F811
+    written,
+    results,
+    monkeypatch,
+):
+    monkeypatch.setattr(report, "MOST_PAIRS", 24)
+    path = written(results)
+    pairs = data_of(path)["pairs"]
+    assert len(pairs) == 24
+    assert {pair[0] for pair in pairs} == set(range(6))
+    doubts = (results.pairs["probability"] - 0.5).abs().nsmallest(12)
+    assert [abs(pair[6] - 0.5) for pair in pairs[:12]] == pytest.approx(list(doubts), abs=1e-4)
+    with visit(browser, path) as seen:
+        assert f"24 most doubtful of {len(results.pairs)} pairs" in seen.page.inner_text("#cut")
+
+
+def test_every_value_stays_text(browser, written):  # noqa: F811
+    results = sample_results(marker=HOSTILE, states=(HOSTILE, "Gombe"))
+    names = (HOSTILE, "Other")
+    files = results.files.assign(list=names, file=HOSTILE)
+    results = replace(results, list_names=names, files=files, warnings=(HOSTILE,))
+    with visit(browser, written(results)) as seen:
+        seen.page.select_option("#state", HOSTILE)
+        assert seen.page.locator("img").count() == 0
+        for part in ("header", ".warning", "#files", "#path", "#strata-table", ".pair tbody"):
+            assert HOSTILE in seen.page.text_content(part)
+
+
+def test_a_run_with_no_pairs_reads_on_a_phone(browser, written, results):  # noqa: F811
+    counts = results.counts.assign(m2=0.0, pi_a=np.nan, pi_b=np.nan, false_links=np.nan)
+    empty = replace(results, pairs=results.pairs.iloc[:0], counts=counts)
+    with visit(browser, written(empty), width=375) as seen:
+        assert seen.page.inner_text("#found") == "0 pairs."
+        assert not re.search("NaN|undefined|Infinity|null", seen.page.inner_text("main"))
+        assert seen.page.evaluate("document.documentElement.scrollWidth") == 375
