@@ -132,7 +132,8 @@ def open_cluster(
         stack.enter_context(_quiet())
         if settings.cluster == "local":
             scratch = stack.enter_context(tempfile.TemporaryDirectory(prefix="unlisted-"))
-            local = stack.enter_context(_local_cluster(settings.workers, scratch))
+            stack.enter_context(dask.config.set({"temporary-directory": scratch}))
+            local = stack.enter_context(_local_cluster(settings.workers))
             address, security = local.scheduler_address, local.security
         else:
             address, security = settings.cluster, _security(settings)
@@ -151,7 +152,7 @@ def open_cluster(
         yield cluster
 
 
-def _local_cluster(workers: int | None, scratch: str) -> distributed.LocalCluster:
+def _local_cluster(workers: int | None) -> distributed.LocalCluster:
     return distributed.LocalCluster(
         n_workers=workers or dask.system.CPU_COUNT,
         threads_per_worker=1,
@@ -162,7 +163,6 @@ def _local_cluster(workers: int | None, scratch: str) -> distributed.LocalCluste
         scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
         # With no limit, workers never spill records to disk.
         memory_limit=0,
-        local_directory=scratch,
         silence_logs=logging.CRITICAL,
     )
 

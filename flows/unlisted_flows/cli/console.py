@@ -1,5 +1,7 @@
 """What the commands that run the job print, and how they are stopped."""
 
+import atexit
+import gc
 import signal
 import sys
 import threading
@@ -26,15 +28,21 @@ _ACCOUNTS = {
 
 @contextmanager
 def as_a_command() -> Iterator[None]:
-    """SIGTERM winds up as Ctrl-C does, so that the run is recorded as interrupted."""
+    """Settings for the whole process, which a library call may not make."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # SIGTERM winds up as Ctrl-C does, so that the run is recorded as interrupted.
+    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Imports make millions of lasting objects; searching them for garbage only costs time.
+    thresholds = gc.get_threshold()
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, before)
+        signal.signal(signal.SIGTERM, handler)
+        gc.set_threshold(*thresholds)
 
 
 def print_progress(text: str) -> None:

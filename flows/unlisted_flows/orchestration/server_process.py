@@ -20,12 +20,25 @@ def _create_database() -> None:
     from prefect.server.database.orm_models import Base
     from sqlalchemy import create_engine
 
+    # Prefect declares some indexes twice.
+    for table in Base.metadata.tables.values():
+        table.indexes = set({index.name: index for index in table.indexes}.values())
     engine = create_engine("sqlite:///prefect.db")
     with engine.begin() as connection:
         connection.exec_driver_sql("PRAGMA journal_mode = WAL")
         connection.exec_driver_sql("PRAGMA synchronous = OFF")
         Base.metadata.create_all(connection)
     engine.dispose()
+
+
+async def _warm_up(app: Any) -> None:
+    """Routes and table mappings are built on first use; better now, while the run is reading."""
+    import httpx
+    from sqlalchemy.orm import configure_mappers
+
+    configure_mappers()
+    async with httpx.AsyncClient(transport=httpx.ASGITransport(app)) as client:
+        await client.get("http://127.0.0.1/api/ready")
 
 
 def _serve(listener: socket.socket, lasting: bool) -> None:
@@ -35,6 +48,7 @@ def _serve(listener: socket.socket, lasting: bool) -> None:
     class Server(uvicorn.Server):
         async def startup(self, *arguments: Any, **options: Any) -> None:
             await super().startup(*arguments, **options)
+            await _warm_up(self.config.app)
             gc.freeze()
             gc.enable()
             if self.started:
@@ -61,6 +75,8 @@ def main() -> None:
     os.umask(0o077)
     try:
         listener = socket.create_server(("127.0.0.1", int(os.environ["PREFECT_SERVER_API_PORT"])))
+        # Or each reply waits 40 ms for an acknowledgement.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         port = listener.getsockname()[1]
         os.environ["PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS"] = f"http://127.0.0.1:{port}"
         tell(str(port))

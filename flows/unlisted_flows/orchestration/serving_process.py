@@ -76,9 +76,8 @@ def main() -> None:
     try:
         _serve(Order.from_environment())
     except Exception as error:
-        tell(
-            f"{'refused' if isinstance(error, InputError) else 'failed'} {describe_failure(error)}"
-        )
+        word = "refused" if isinstance(error, InputError) else "failed"
+        tell(f"{word} {describe_failure(error)}")
         sys.exit(1)
 
 
