@@ -57,7 +57,7 @@ def _measures(rows: pd.DataFrame) -> dict[str, pd.Series]:
 
 
 def _decorate(panel: Axes, ideal: float, designs: int) -> None:
-    panel.axvline(ideal, color="0.4", linewidth=1, zorder=1)
+    panel.axvline(ideal, color="0.4", linewidth=1, zorder=1.8)
     for row in range(1, designs, 2):
         panel.axhspan(row - 0.5, row + 0.5, color="0.95", zorder=0)
     panel.grid(axis="x", color="0.88")
