@@ -12,6 +12,8 @@ from unlisted_config.vocabulary import Variants, VocabularySettings, word_list
 # "No12" and "12Kano" are two words each; "12b", "2nd" and the postcode "NW1" are one.
 _RUN_TOGETHER = re.compile(r"(?<=[a-z]{3})(?=\d)|(?<=\bno)(?=\d)|(?<=\d)(?=[a-z]{3})")
 _LETTERED_NUMBER = re.compile(r"(?<=\d)[-/](?=[a-z]$)")
+# Northern clerks write U/Rimi and K/Mata, though a bare U or K is only an initial.
+_SHORTENED = {"u/": "unguwar ", "k/": "kofar "}
 _LEADING_ZEROS = re.compile(r"\b0+(?=\d)")
 
 
@@ -43,5 +45,7 @@ def _split_address(piece: str) -> list[str]:
     folded = fold(piece)
     if folded.isalpha():
         return [folded]
+    if folded[:2] in _SHORTENED and len(folded) > 4:
+        folded = _SHORTENED[folded[:2]] + folded[2:]
     folded = _LETTERED_NUMBER.sub("", _RUN_TOGETHER.sub(" ", folded))
     return split(_LEADING_ZEROS.sub("", folded))

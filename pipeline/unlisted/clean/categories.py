@@ -10,13 +10,13 @@ from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from unlisted.clean.folding import fold, split, words_of
-from unlisted_config.vocabulary import Variants, VocabularySettings, word_list
+from unlisted_config.vocabulary import FILLER, Variants, VocabularySettings, word_list
 
-_BETWEEN_ITEMS = re.compile(r"[,;/\\&+|\n]|\b(?:and|with|plus|or)\b")
+_BETWEEN_ITEMS = re.compile(r"[,;/\\+|\n]")
+_CONJUNCTIONS = frozenset({"and", "with", "plus", "or"})
 _SHORTENED = re.compile(r"(?<=\b[a-z])/(?=[a-z]{3})")  # I/Hemp
 _FINAL_SIGN = re.compile(r"(?<=\w) ?\+$")
 _DOSE = re.compile(r"\d+(?:mg|ml|g|kg)")
-_FILLER = "-"
 _LONGEST_PHRASE = 4
 _SHORTEST_MISSPELLING = 5
 
@@ -37,7 +37,7 @@ class CategoryCleaner:
         added = {
             "".join(words_of(term)): "_".join(words_of(head))
             for head, variants in table.items()
-            for term in (variants if head == _FILLER else (head, *variants))
+            for term in (variants if head == FILLER else (head, *variants))
         }
         # An item that has become a variant takes its own variants along.
         kept = {term: added.get(item.replace("_", ""), item) for term, item in self._items.items()}
@@ -47,33 +47,38 @@ class CategoryCleaner:
         return pa.array([self._clean(value) for value in values.to_pylist()], pa.large_string())
 
     def _clean(self, value: str) -> str:
-        folded = _SHORTENED.sub(" ", fold(value))
+        folded = _SHORTENED.sub(" ", fold(value)).replace("&", " and ")
         if not self._items:
             folded = _FINAL_SIGN.sub(" positive", folded)  # Blood group A+ is not A-.
-            parts = [split(part) for part in _BETWEEN_ITEMS.split(folded)]
-            items = {"_".join(words) for words in parts if words} or {"_".join(split(folded))}
         elif whole := self._items.get("".join(split(folded))):
-            items = {whole}
-        else:
-            parts = [split(part) for part in _BETWEEN_ITEMS.split(folded)]
-            items = {item for words in parts for item in self._read(words)}
-        return " ".join(sorted(items))
+            return whole
+        parts = [split(part) for part in _BETWEEN_ITEMS.split(folded)]
+        found = [item for words in parts for item in self._read(words)]
+        # Beside a listed item, a number is a dose or a numbering. Alone it is a code.
+        named = any(listed for listed, _ in found)
+        items = {text for listed, text in found if listed or not (named and _is_numbers(text))}
+        # "OR" may be Oregon.
+        return " ".join(sorted(items)) or ("" if self._items else "_".join(split(folded)))
 
-    def _read(self, words: list[str]) -> Iterator[str]:
-        """The listed items among some words; each run of other words is an item too."""
+    def _read(self, words: list[str]) -> Iterator[tuple[bool, str]]:
+        """The listed items among some words; each run of other words is an unlisted item."""
         for listed, run in groupby(self._scan(words), key=lambda found: found[0]):
             texts = [text for _, text in run if text]
-            yield from texts if listed else ["_".join(texts)]
+            yield from ((listed, text) for text in (texts if listed else ["_".join(texts)]))
 
     def _scan(self, words: list[str]) -> Iterator[tuple[bool, str]]:
         start = 0
         while start < len(words):
+            word = words[start]
             length, item = self._match(words[start : start + _LONGEST_PHRASE])
             # The C of "Hepatitis C" is not the C that stands for Christian.
-            if item is None or (length == 1 and len(words[start]) == 1 and len(words) > 1):
-                yield (True, "") if _DOSE.fullmatch(words[start]) else (False, words[start])
-            else:
+            letter = length == 1 and len(word) == 1 and len(words) > 1
+            if item is not None and not (letter and _CONJUNCTIONS.isdisjoint(words)):
                 yield True, item
+            elif word in _CONJUNCTIONS or (self._items and _DOSE.fullmatch(word)):
+                yield True, ""
+            else:
+                yield False, word
             start += length
 
     def _match(self, words: list[str]) -> tuple[int, str | None]:
@@ -82,6 +87,8 @@ class CategoryCleaner:
             if (item := self._items.get("".join(words[:length]))) is not None:
                 return length, item
         for length in range(1, len(words) + 1):
+            if words[length - 1] in _CONJUNCTIONS:
+                break
             if (item := self._nearest("".join(words[:length]))) is not None:
                 return length, item
         return 1, None
@@ -100,6 +107,10 @@ class CategoryCleaner:
         ]
         items = {item for distance, item in close if distance == close[0][0]}
         return items.pop() if len(items) == 1 else None
+
+
+def _is_numbers(item: str) -> bool:
+    return item.replace("_", "").isdecimal()
 
 
 def _vocabulary_for(field: str) -> str:

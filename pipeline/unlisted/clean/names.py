@@ -11,9 +11,18 @@ from unlisted.clean.spelling import Speller, rule_keys
 from unlisted.clean.words import Words
 from unlisted_config.vocabulary import Variants, VocabularySettings, word_list
 
-_HYPHENATED = re.compile(r"\b(abd(?:ul|el|al|ur|us|oul))-(?=[a-z]{2})")
-_ABBREVIATED_ABDUL = re.compile(r"^(?:a|abd)/(?=[a-z]{3})")
-_AL_HAJI = re.compile(r"\b([ae]l)-(?=ha)")
+# What punctuation tells about a name, before it is dropped. In order.
+_PUNCTUATED = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in [
+        (r"\b(?:[sdw]/o|a\.k\.a)\b", " "),  # Son of; but S. O. are initials.
+        (r"\b(abd(?:ul|el|al|ur|us|oul)|dan|mai|chukwu|oluwa)-(?=[a-z]{2})", r"\1"),
+        (r"^a/(?=bak)", "abu"),
+        (r"^(?:a|abd)/(?=[a-z]{3})", "abdul"),
+        (r"\b([ae]l)-(?=ha)", r"\1"),  # Al-Haji, El-Hassan
+    ]
+]
+_ARTICLES = ("al", "el", "ul", "ar", "ur", "as", "us")
 
 
 class NameCleaner:
@@ -30,6 +39,9 @@ class NameCleaner:
         }
         self._titles = {rule: set(words) - claimed for rule, words in word_list("titles").items()}
         self._phrases: dict[tuple[str, ...], list[str]] = {
+            ("abd", article): ["abdul"] for article in _ARTICLES
+        }
+        self._phrases |= {
             tuple(words): ["".join(words)]
             for head, variants in vocabulary.names.items()
             for words in map(words_of, (head, *variants))
@@ -41,7 +53,8 @@ class NameCleaner:
     def __call__(self, values: pa.Array) -> pa.Array:
         words = Words.split(values, _split_name).replace_phrases(self._phrases)
         firsts = {part for parts in self._parts.values() for part in parts}
-        words = self._drop_titles(words).join_pairs(firsts, self._join)
+        # Joined first, as the Mallam of Dan Mallam is no title.
+        words = self._drop_titles(words.join_pairs(firsts, self._join))
         return words.respell(self._keys).joined()
 
     def _keys(self, words: list[str]) -> list[str]:
@@ -64,7 +77,9 @@ class NameCleaner:
         if first in self._parts["abdul"]:
             return "abdul" + second if self._follows_abdul(second) else None
         joined = first + second
-        listed = self.speller.keys([joined])[0] in self.speller.known
+        listed = self.speller.keys([joined])[0] in self.speller.known or any(
+            joined in titles for titles in self._titles.values()
+        )
         return joined if listed or first in self._parts["always"] else None
 
     def _follows_abdul(self, word: str) -> bool:
@@ -80,8 +95,8 @@ class NameCleaner:
 def _split_name(piece: str) -> list[str]:
     folded = fold(piece)
     if not folded.isalpha():
-        folded = _ABBREVIATED_ABDUL.sub("abdul", _HYPHENATED.sub(r"\1", folded))
-        folded = _AL_HAJI.sub(r"\1", folded)
+        for pattern, replacement in _PUNCTUATED:
+            folded = pattern.sub(replacement, folded)
     return split(folded)
 
 

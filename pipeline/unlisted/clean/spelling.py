@@ -12,6 +12,7 @@ _RULES = [
         (r"ph", "f"),  # Mustapha
         (r"kh|q(?<=.q)|c(?<=.c)(?=[aoulrk]|$)", "k"),  # Khalid, Sadiq, Yacubu
         (r"([dt])h(?=.)", r"\1"),  # Ramadhan, Anthony
+        (r"sh(?=egun|eun|eyi|ola|ade|ayo|oji)", "s"),  # Yoruba's ṣ: Shegun, Folashade
         (r"dj(?<=.dj)", "j"),  # Tidjani
         (r"^m[ck](?=...)", "mak"),  # McKay
         (r"^ma[ck](?=[^aeiouyh\n]...)", "mak"),  # MacDonald
