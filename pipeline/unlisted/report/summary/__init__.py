@@ -4,13 +4,12 @@ from pathlib import Path
 
 from unlisted.report.spreadsheets import write_csv
 from unlisted.report.summary.page import write_page
-from unlisted.report.summary.populations import read_populations
 from unlisted.report.summary.releasing import prepare_release
 from unlisted.report.summary.tables import main_table
 from unlisted.report.summary.workbook import write_workbook
 from unlisted.results import Results
 
-__all__ = ["read_populations", "write_summary"]
+__all__ = ["write_summary"]
 
 
 def write_summary(results: Results, folder: Path) -> None:

@@ -1,10 +1,14 @@
-"""The run's warnings in plain words, without any that could give a count or a name away."""
+"""The run's warnings in plain words.
+
+Only the sentences here are ever published, since any other could hold a count or a name.
+"""
 
 import re
 from collections.abc import Iterable
 
 from unlisted.estimate import notes
 from unlisted.estimate.methods.cpm import OUT_OF_RANGE
+from unlisted.link import notes as linkage
 
 RANGE_ONLY = (
     "Very few people were on one of the lists alone. To protect them, only a widened range and "
@@ -19,7 +23,7 @@ NO_POPULATION = "No population was supplied, so there is no rate."
 SMALL_POPULATION = "The population supplied is smaller than the estimate, so no rate is given."
 UNNAMED_PLACES = "Places with very few people listed are left out, and are not named."
 NO_TOTAL = "No state has an estimate that can be published, so there is no total."
-KEPT_BACK = "The analysts' confidential report holds further warnings."
+KEPT_BACK = "The analysts' confidential report holds further technical notes."
 
 _NO_OVERLAP = "Nobody was found on both lists, so no estimate can be made."
 _ALL_LISTED = (
@@ -38,7 +42,29 @@ _PLAIN = {
     notes.POINT_INTERVAL: _ALL_LISTED,
     notes.NO_UPPER_LIMIT: "The lists are too small to set an upper limit.",
     notes.REFERRALS: "People referred between the agencies were set aside, then added back.",
+    linkage.CAPPED: _ALL_LISTED,
+    linkage.ONE_TAG: (
+        "People could be matched on one set of details only, so missed matches are not fully "
+        "corrected for, and estimates may be too high."
+    ),
+    linkage.NOT_CONVERGED: (
+        "The matching did not settle on an answer, so the overlap and the estimates are unreliable."
+    ),
+    **dict.fromkeys(
+        map(linkage.UNLEARNED.format, "AB"),
+        "There were too few sure matches to learn how often details differ between the lists, so "
+        "the correction is partly assumed.",
+    ),
+    linkage.NO_BOTH: "Nobody matched on both sets of details, so the correction is a guess.",
+    linkage.CROWDED_BLOCKS: (
+        "Some people's details were too common to match on, so the overlap is less certain."
+    ),
+    linkage.UNMERGED: (
+        "Some people may be counted twice, as their repeat visits could not be recognised. That "
+        "would make the estimate too high."
+    ),
 }
+_SHARE = re.compile(r"\d+%")
 _UNFIT = {notes.NOT_FIT, notes.NO_BOTH_TAG_MATCH, notes.BELOW_SEEN}
 
 
@@ -50,34 +76,14 @@ def about_coverage(text: object) -> list[str]:
     return [note for note in notes.split(text) if note.startswith(OUT_OF_RANGE)]
 
 
-class Cautions:
-    """Passes on a warning of unknown wording only if it holds no number and no private name."""
+def plain(warnings: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(map(_plain, warnings)))
 
-    def __init__(self, years: Iterable[str], private_names: Iterable[str]) -> None:
-        harmless = "|".join([r"list [12]", r"[nm][12]", *map(re.escape, years)])
-        self._harmless = re.compile(rf"\b(?:{harmless})\b", re.IGNORECASE)
-        self._private = {name.casefold() for name in private_names}
 
-    def __call__(self, warnings: Iterable[str]) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(map(self._plain, warnings)))
-
-    def _plain(self, warning: str) -> str:
-        if warning in _PLAIN:
-            return _PLAIN[warning]
-        if warning.startswith(OUT_OF_RANGE):
-            direction = "high" if "too high" in warning else "low"
-            return (
-                "The coverage method (CPTLM) is outside the range in which it is nearly unbiased: "
-                f"its figure is probably too {direction}."
-            )
-        if re.search(r"\d", self._harmless.sub("", warning)) or self._names_something(warning):
-            return KEPT_BACK
-        return warning[:1].upper() + warning[1:].rstrip(".") + "."
-
-    def _names_something(self, warning: str) -> bool:
-        folded = warning.casefold()
-        return any(
-            re.search(rf"(?<!\w){re.escape(name)}(?!\w)", folded)
-            for name in self._private
-            if name in folded
+def _plain(warning: str) -> str:
+    if warning.startswith(OUT_OF_RANGE):
+        return (
+            "The coverage method (CPTLM) is outside the range in which it is nearly unbiased: "
+            f"its figure is probably too {'high' if 'too high' in warning else 'low'}."
         )
+    return _PLAIN.get(_SHARE.sub("{:.0%}", warning), KEPT_BACK)

@@ -8,7 +8,7 @@ import leather
 
 _STEPS = (1, 2, 5, 10)
 _MOST_STEPS = 4
-_LETTER_WIDTH = 6.4
+_LETTER_WIDTH = 6.6
 
 
 class Values(leather.Scale):
@@ -71,7 +71,7 @@ class Ranges(leather.Shape):
             if lower is not None and upper is not None:
                 _add(group, "line", _range_class(row), x1=at, x2=at, y1=lower, y2=upper)
             if estimate is not None:
-                _add(group, "circle", "estimate", cx=at, cy=estimate, r=3.5)
+                _add(group, "circle", "estimate", cx=at, cy=estimate, r=3)
         return group
 
 
@@ -88,7 +88,7 @@ class CaptionedRanges(Ranges):
             if lower is not None and upper is not None:
                 _add(group, "line", _range_class(row), x1=lower, x2=upper, y1=at, y2=at)
             if estimate is not None:
-                _add(group, "circle", "estimate", cx=estimate, cy=at, r=4.5)
+                _add(group, "circle", "estimate", cx=estimate, cy=at, r=3.5)
             _add(group, "text", "caption", x=width + 10, y=at + 4).text = row.caption
         return group
 

@@ -28,7 +28,7 @@ class Tile:
     column: int
     kind: str
     """`shade1` (lowest) to `shade5`, `blank` (no estimate) or `outside` (no records)."""
-    caption: str
+    caption: str = ""
 
 
 @dataclass(frozen=True)
@@ -116,12 +116,10 @@ def tile_map(release: Release, year: str) -> TileMap | None:
     covered = set(map(place_key, release.by_state))
     tiles = []
     for state, position in TILES.items():
-        if (key := place_key(state)) in values:
-            tiles.append(Tile(state, *position, shades[values[key]], write(values[key])))
+        if state in values:
+            tiles.append(Tile(state, *position, shades[values[state]], write(values[state])))
         else:
-            tiles.append(
-                Tile(state, *position, *(("blank", "–") if key in covered else ("outside", "")))
-            )
+            tiles.append(Tile(state, *position, "blank" if state in covered else "outside"))
     spans: dict[str, list[float]] = {}
     for value, shade in shades.items():
         spans.setdefault(shade, []).append(value)
@@ -154,7 +152,9 @@ def _state_chart(line: Line, figures: dict[str, Figure], description: str) -> Ma
 
 def _caption(figure: Figure, *, is_rate: bool = False) -> str:
     write = wording.rate if is_rate else wording.number
-    return "range" if figure.estimate is None else write(figure.estimate)
+    if figure.estimate is None:
+        return f"{write(figure.lower or 0)}–{write(figure.upper or 0)}"
+    return write(figure.estimate)
 
 
 def _largest_first(rows: list[Row]) -> list[Row]:

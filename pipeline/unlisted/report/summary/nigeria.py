@@ -1,6 +1,7 @@
 """Nigeria's states, as tiles of equal size in roughly their places."""
 
 from unlisted.clean.folding import words_of
+from unlisted.ingest.values.states import state_named
 
 _ROWS = """\
 ,Sokoto,Zamfara,Katsina,Jigawa,Yobe,Borno
@@ -17,17 +18,12 @@ TILES = {
     for column, state in enumerate(states.split(","), 1)
     if state
 }
-_CAPITAL = ("abuja", "fctabuja", "abujafct", "federalcapitalterritory")
 
 
 def place_key(name: str) -> str:
     """The same for "Akwa-Ibom State" and "akwa ibom"."""
-    key = "".join(word for word in words_of(name) if word != "state")
-    return "fct" if key in _CAPITAL else key or name
+    return state_named(name) or "".join(words_of(name)) or name
 
 
-_KEYS = frozenset(map(place_key, TILES))
-
-
-def is_nigerian(state: str) -> bool:
-    return place_key(state) in _KEYS
+def is_nigerian(name: str) -> bool:
+    return state_named(name) is not None

@@ -3,8 +3,7 @@
 import re
 from dataclasses import dataclass
 
-import pandas as pd
-
+from unlisted.ingest import read_table
 from unlisted.report.summary.nigeria import place_key
 from unlisted.report.summary.release import UNDIVIDED
 from unlisted_config.errors import InputError
@@ -30,25 +29,19 @@ def read_populations(settings: Settings) -> Populations | None:
     path = settings.summary.populations
     if path is None:
         return None
-    from unlisted.ingest import read_table
-
-    table = read_table(path).rename(columns=lambda name: str(name).strip().lower())
+    table = read_table(path).rename(columns=str.lower)
     if "population" not in table or table.columns.has_duplicates or table.empty:
         raise InputError(f"{path}: needs rows under the columns state, year and population")
     people: dict[tuple[str, str], int] = {}
-    for number, row in enumerate(table.to_dict("records"), 2):
-        state, year, population = (_text(row.get(name)) for name in ("state", "year", "population"))
+    for number, row in table.to_dict("index").items():
+        state, year, population = (row.get(name, "") for name in ("state", "year", "population"))
         if population:
-            where = f"{path}, row {number}"
+            where = f"{path}: row {number}"
             key = place_key(state or UNDIVIDED), _year(year, where)
             size = _size(population, where)
             if people.setdefault(key, size) != size:
                 raise InputError(f"{where}: an earlier row gives this state and year another size")
     return Populations(people)
-
-
-def _text(cell: object) -> str:
-    return "" if pd.isna(cell) else str(cell).strip()
 
 
 def _year(text: str, where: str) -> str:

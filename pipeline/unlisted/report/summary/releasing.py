@@ -30,7 +30,6 @@ def prepare_release(results: Results) -> Release:
     settings = results.settings.summary
     results, few_referred = _without_few_referrals(results)
     unnamed = _unnamed_places(results.counts, settings.suppress_below)
-    plain = cautions.Cautions(set(results.counts["year"]), {*unnamed, *results.files["file"]})
     populations = read_populations(results.settings)
     estimates, sensitivity = _by_place(results.estimates), _by_place(results.sensitivity)
 
@@ -39,11 +38,13 @@ def prepare_release(results: Results) -> Release:
         place = counts["state"], counts["year"]
         if counts["state"] not in unnamed:
             line = _line(results, counts, estimates[place], sensitivity[place])
-            remarks = plain(line.notes) + (cautions.FEW_REFERRED,) * (place in few_referred)
+            remarks = cautions.plain(line.notes)
+            if place in few_referred:
+                remarks += (cautions.FEW_REFERRED,)
             lines.append(_with_population(replace(line, notes=remarks), populations))
     lines.sort(key=lambda line: (line.state, line.year))
 
-    fields = results.records.columns
+    fields, warnings = _shared_fields(results), cautions.plain(results.warnings)
     people = "people who use drugs" if "substance" in fields else "people in the group studied"
     people = settings.people or people
     tags = results.settings.tags
@@ -53,7 +54,7 @@ def prepare_release(results: Results) -> Release:
         people=people,
         lines=tuple(lines),
         totals=_totals(results, lines),
-        warnings=plain(results.warnings) + (cautions.UNNAMED_PLACES,) * bool(unnamed),
+        warnings=(*warnings, cautions.UNNAMED_PLACES) if unnamed else warnings,
         method=_METHODS[results.settings.estimate.headline][0],
         suppress_below=settings.suppress_below,
         list_names=results.list_names,
@@ -116,11 +117,10 @@ def _line(
 
     seen = round(disclosure.seen(counts))
     n1, n2, referred = (int(counts[column]) for column in ("n1", "n2", "referred"))
-    said = [
-        note for note in notes.split(rows[name]["notes"]) if referred or note != notes.REFERRALS
-    ]
-    line = Line(*place, Status.NO_ESTIMATE, Figure(), seen, n1, n2, n1 + n2 + referred - seen)
-    line = replace(line, referred=referred, notes=tuple(said))
+    m2 = n1 + n2 + referred - seen
+    moot = {notes.REFERRALS: not referred, notes.NO_UPPER_LIMIT: not headline}
+    said = tuple(note for note in notes.split(rows[name]["notes"]) if not moot.get(note))
+    line = Line(*place, Status.NO_ESTIMATE, Figure(), seen, n1, n2, m2, referred, notes=said)
     if not headline:
         return line
     return replace(
@@ -186,6 +186,16 @@ def _totals(results: Results, lines: list[Line]) -> tuple[Line, ...]:
         lacking = tuple(sorted(states.difference(included)))
         totals.append(replace(total, states=included, states_lacking=lacking))
     return tuple(totals)
+
+
+def _shared_fields(results: Results) -> set[str]:
+    """The tags' fields that both lists have."""
+    records = results.records
+    return {
+        field
+        for field in results.settings.tags.fields
+        if field in records and records["list"][records[field].notna()].nunique() == 2
+    }
 
 
 def _digest(files: pd.DataFrame, name: str) -> str:

@@ -53,7 +53,7 @@ def roughly(line: Line) -> Figure:
     estimate, lower, upper = line.headline.values
     if lower is None or upper is None:
         return line.headline
-    unit = 10 ** int(math.log10(max((upper - lower) / 10, 1)))
+    unit = 10 ** int(math.log10(max((upper - lower) / 4, 1)))
     least = max(lower // unit * unit, line.seen or 0)
     about = None if estimate is None else max(round(estimate / unit) * unit, least)
     return Figure(about, least, math.ceil(upper / unit) * unit)
@@ -65,13 +65,8 @@ def finding(line: Line, people: str) -> str:
     about, lower, upper = roughly(line).values
     listed = f"{'at least ' if line.protected else ''}{number(line.seen or 0)}"
     if not line.headline:
-        reason = (
-            "it is withheld to protect a very small group"
-            if line.status == Status.SUPPRESSED
-            else "the two lists do not overlap enough"
-        )
         known = f" The lists held {listed} people." if line.seen else ""
-        return f"has no estimate{when.replace(' in ', ' for ')}: {reason}.{known}"
+        return f"has no estimate{when.replace(' in ', ' for ')}: {_why_not(line)}.{known}"
     if about is None:
         size = f"between {number(lower or 0)} and {number(upper or 0)} {people}{when}"
     else:
@@ -79,6 +74,14 @@ def finding(line: Line, people: str) -> str:
         if lower is not None and upper is not None:
             size += f" (likely range {number(lower)} to {number(upper)})"
     return f"had {size}, of whom {listed} were on a list."
+
+
+def _why_not(line: Line) -> str:
+    if line.status == Status.SUPPRESSED:
+        return "it is withheld to protect a very small group"
+    if not (line.n1 and line.n2):
+        return "one of the lists has no records"
+    return "the matches do not support one" if line.m2 else "nobody was found on both lists"
 
 
 def latest(lines: Sequence[Line]) -> Line:

@@ -1,0 +1,52 @@
+"""Results with chosen counts and real estimates, and the public files that they give."""
+
+from dataclasses import replace
+from functools import cache
+
+import openpyxl
+import pandas as pd
+
+from tests.sample_results import sample_results
+from unlisted.estimate.strata import estimate_strata, sensitivity_table, total_by_year
+from unlisted.report.summary import write_summary
+from unlisted_config import load_settings
+
+_base = cache(sample_results)
+
+
+def stratum(state, year, n1, n2, m2, **more):
+    m = more.pop("m", m2)
+    return {
+        **{"state": state, "year": str(year), "n1": n1, "n2": n2, "m2": m2, "m": m},
+        **{"m_a": 0.25 * m, "m_b": 0.15 * m, "m_ab": 0.6 * m, "referred": 0, "notes": ""},
+        **{"m2_variance": 0.06 * m2, "m2_shared_se": 0.01 * m2, **more},
+    }
+
+
+def results_of(*strata, config=None, **changes):
+    counts, settings = pd.DataFrame(strata), load_settings(config)
+    estimates, headline = estimate_strata(counts), settings.estimate.headline
+    tables = {
+        "counts": counts,
+        "estimates": estimates,
+        "sensitivity": sensitivity_table(counts, headline),
+        "totals": total_by_year(counts, estimates, headline),
+    }
+    return replace(_base(), **{"settings": settings, "warnings": (), **tables, **changes})
+
+
+def publish(results, folder):
+    """Writes the summary, and returns its CSV by state and year."""
+    write_summary(results, folder)
+    table = pd.read_csv(folder / "summary.csv", dtype={"year": str})
+    return table.fillna({"notes": "", "states_lacking": ""}).set_index(["state", "year"])
+
+
+def everything_in(folder):
+    """The text of every public file."""
+    book = openpyxl.load_workbook(folder / "summary.xlsx")
+    return {
+        "html": (folder / "summary.html").read_text(encoding="utf-8"),
+        "csv": (folder / "summary.csv").read_text(encoding="utf-8"),
+        "xlsx": repr([list(sheet.values) for sheet in book]),
+    }

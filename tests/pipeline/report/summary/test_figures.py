@@ -1,0 +1,139 @@
+"""The summary says what the run found."""
+
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from tests.pipeline.report.summary.cases import everything_in, publish, results_of, stratum
+from unlisted.estimate import notes
+from unlisted.link import notes as linkage
+from unlisted.report.summary import cautions, figures, wording
+from unlisted.report.summary.nigeria import TILES
+from unlisted.report.summary.release import Figure, Line, Status
+from unlisted.report.summary.releasing import prepare_release
+from unlisted_config.vocabulary import word_list
+
+STRATA = [
+    stratum("Kano", 2020, 300, 400, 80, m=70),
+    stratum("Kano", 2021, 320, 410, 85),
+    stratum("Lagos", 2020, 200, 250, 45.4),
+    stratum("Lagos", 2021, 200, 250, 0),
+]
+
+
+@pytest.mark.parametrize(
+    ("headline", "estimate", "uncorrected"),
+    [("chapman_tag_loss", 1489, 1699), ("petersen_tag_loss", 1500, 1714), ("cptlm", 1098, 1134)],
+)
+def test_a_line_has_the_chosen_headline_and_the_others(tmp_path, headline, estimate, uncorrected):
+    results = results_of(*STRATA, config={"estimate": {"headline": headline}})
+    line = publish(results, tmp_path).loc["Kano", "2020"]
+    shown = ["estimate", "uncorrected", "petersen_tag_loss", "cptlm", "seen", "n1", "n2", "m2"]
+    assert line[shown].tolist() == [estimate, uncorrected, 1500, 1098, 620, 300, 400, 80]
+    assert "probably too low" in line["notes"]
+
+
+def test_each_year_has_the_runs_total_and_names_what_it_lacks(tmp_path):
+    results = results_of(*STRATA)
+    totals = publish(results, tmp_path).loc["All states"]
+    figures = ["estimate", "lower", "upper", "seen"]
+    assert totals[figures].to_numpy().tolist() == results.totals[figures].round().values.tolist()
+    assert totals["states_lacking"].to_dict() == {"2020": "", "2021": "Lagos"}
+
+
+def test_without_overlap_there_is_a_reason_and_no_figure(tmp_path):
+    line = publish(results_of(*STRATA), tmp_path).loc["Lagos", "2021"]
+    assert line[["estimate", "lower", "cptlm"]].isna().all()
+    assert line["notes"] == "Nobody was found on both lists, so no estimate can be made."
+
+
+def test_a_figure_that_is_not_fit_to_report_stays_out_of_the_total(tmp_path):
+    unfit = stratum("Yobe", 2020, 300, 400, 80, notes=notes.NO_BOTH_TAG_MATCH)
+    table = publish(results_of(*STRATA, unfit), tmp_path)
+    assert table.loc[("Yobe", "2020"), "status"] == "no_estimate"
+    assert table.loc[("All states", "2020"), "states_lacking"] == "Yobe"
+
+
+def test_the_workbook_holds_the_same_figures_as_numbers(tmp_path):
+    table = publish(results_of(*STRATA), tmp_path)
+    book = openpyxl.load_workbook(tmp_path / "summary.xlsx")
+    assert book.sheetnames == ["Estimates", "Totals", "Sensitivity", "About"]
+    headings, kano, *_ = book["Estimates"].values
+    assert dict(zip(headings, kano, strict=True))["Estimate"] == 1489
+    totals = [row[1] for row in book["Totals"].values][1:]
+    assert totals == table.loc["All states", "estimate"].tolist()
+    headings, kano, *_ = book["Sensitivity"].values
+    assert kano[headings.index("Lists dependent, odds ratio 2")] == 2 * 1489 - 620
+
+
+@pytest.mark.parametrize("text", ["=1+1", "+SUM(A1)", "-2+3", "@SUM(A1)", "{=1+1}"])
+def test_text_like_a_formula_stays_text(tmp_path, text):
+    results = results_of(
+        stratum(text, 2020, 300, 400, 80),
+        config={"summary": {"title": text}},
+        list_names=(text, "Clinic"),
+    )
+    state, _ = publish(results, tmp_path).index[0]
+    assert state[0] not in "=+-@"
+    book = openpyxl.load_workbook(tmp_path / "summary.xlsx")
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert {cell.data_type for cell in cells} == {"s", "n"}
+    assert text in {cell.value for cell in cells}
+
+
+def test_the_order_of_the_results_changes_nothing(tmp_path):
+    publish(results_of(*STRATA), tmp_path)
+    first = everything_in(tmp_path)
+    publish(results_of(*reversed(STRATA)), tmp_path)
+    assert everything_in(tmp_path) == first
+
+
+def test_the_sentence_is_rounded_to_suit_its_range():
+    line = Line("Kano", "2020", Status.ESTIMATED, Figure(1489, 1269, 1803), seen=620)
+    assert wording.finding(line, "people") == (
+        "had about 1,500 people in 2020 (likely range 1,200 to 1,900), of whom 620 were on a list."
+    )
+
+
+@given(st.lists(st.integers(5, 10**7), min_size=4, max_size=4).map(sorted))
+def test_rounding_keeps_the_order_and_never_narrows_the_range(values):
+    seen, lower, estimate, upper = values
+    rough = wording.roughly(Line("", "", Status.ESTIMATED, Figure(estimate, lower, upper), seen))
+    assert seen <= rough.lower <= rough.estimate <= rough.upper
+    assert rough.lower <= lower <= upper <= rough.upper
+
+
+def test_every_note_of_the_linker_has_plain_words():
+    templates = [
+        text for name, text in vars(linkage).items() if name.isupper() and isinstance(text, str)
+    ]
+    said = cautions.plain(text.format(0.12 if "%" in text else "B") for text in templates)
+    assert len(said) == len(templates) > 5
+    assert cautions.KEPT_BACK not in said
+    assert not any(character.isdigit() for character in "".join(said))
+
+
+def test_runs_of_years_are_shortened():
+    assert wording.years(["2006", "2007", "2008", "2010", "2011"]) == "2006 to 2008, 2010 and 2011"
+
+
+def test_a_thin_last_year_is_not_the_one_compared():
+    strata = [stratum(state, 2020, 300, 400, 80) for state in ("Kano", "Lagos", "Yobe")]
+    release = prepare_release(results_of(*strata, stratum("Kano", 2021, 300, 400, 80)))
+    assert figures.compared_year(release) == "2020"
+
+
+def test_the_map_has_a_tile_for_each_state_and_darkens_with_the_estimate():
+    assert len(set(TILES.values())) == 37
+    assert set(TILES) == set(word_list("states"))
+    states = ["Federal Capital Territory", "akwa-ibom state", "Kano"]
+    strata = [stratum(state, 2020, 300, 400, 80 - 10 * rank) for rank, state in enumerate(states)]
+    tiles = figures.tile_map(prepare_release(results_of(*strata)), "2020").tiles
+    shaded = {tile.state: tile.kind for tile in tiles if tile.caption}
+    assert shaded == {"FCT": "shade1", "Akwa Ibom": "shade3", "Kano": "shade5"}
+
+
+def test_another_region_has_no_map_though_one_name_is_shared():
+    strata = [stratum(state, 2020, 300, 400, 80) for state in ("Niger", "Chad", "Mali")]
+    assert figures.tile_map(prepare_release(results_of(*strata)), "2020") is None
