@@ -100,7 +100,7 @@ class CellModel(ChoiceModel):
 
 
 def degrees_of_freedom(chances: Array, optimum: Optimum) -> int:
-    """Of cells whose `chances` add to 1 in each pattern. Cells that the fit empties are left out."""
+    """Of cells whose `chances` add to 1 in each pattern. Those that the fit empties go."""
     return max(int(np.sum(chances > 1e-9)) - len(chances) - optimum.rank, 0)
 
 

@@ -105,9 +105,14 @@ class ChoiceModel:
     def log_outcomes(self, points: Array) -> Array:
         """Log chances of the outcomes, for one point or a stack of them."""
         linear = np.tensordot(points, self.matrix, (-1, -1)) + self.offset
+        # With the likeliest outcome at exactly 0, a chance near 1 keeps its distance from 1.
+        linear -= np.maximum.reduceat(linear, self._first_outcomes, axis=-1)[..., self._choice_of]
         totals = np.logaddexp.reduceat(linear, self._first_outcomes, axis=-1)
         return linear - totals[..., self._choice_of]
 
     def outcome_scores(self, outcomes: Array) -> Array:
         """The gradients of the outcomes' log chances."""
-        return self.matrix - self.rivals @ (outcomes[..., None] * self.matrix)
+        others = self.rivals - np.eye(len(self.rivals))
+        # Written without 1 - chance, which rounding would wipe out.
+        rest = (outcomes @ others)[..., None] * self.matrix
+        return rest - others @ (outcomes[..., None] * self.matrix)

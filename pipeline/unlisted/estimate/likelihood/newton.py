@@ -6,12 +6,13 @@ died away, so that the curvature can say whether an estimate exists. General opt
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 Objective = Callable[[Array], tuple[float, Array, Array]]
 """Coefficients -> log-likelihood, gradient, Hessian."""
 
@@ -28,7 +29,7 @@ class Optimum:
     converged: bool
 
     @property
-    def _held(self) -> NDArray[np.bool_]:
+    def _held(self) -> Mask:
         return self.curvatures > _flat(self.curvatures)
 
     @property
@@ -51,6 +52,39 @@ def maximise(objective: Objective, starts: Iterable[Array]) -> Optimum:
     highest = max(optimum.loglik for optimum in found)
     level = [optimum for optimum in found if not optimum.loglik < highest - 1e-6]
     return max(level, key=lambda optimum: optimum.converged)
+
+
+def maximise_bounded(objective: Objective, start: Array, bounded: Mask) -> Optimum:
+    """Of a concave objective whose `bounded` coefficients cannot be negative.
+
+    This is Lawson and Hanson's active-set method. Only `point` is of all the coefficients.
+    """
+    point, free = start, ~bounded | (start > 0)
+    for _ in range(10 * len(start)):
+        optimum = maximise(_within(objective, free), [point[free]])
+        best = np.zeros(len(start))
+        best[free] = optimum.point
+        negative = bounded & (best < 0)
+        if negative.any():
+            reach = np.where(negative, point / np.maximum(point - best, 1e-300), np.inf)
+            point = point + reach.min() * (best - point)
+            free[reach.argmin()] = False
+            continue
+        point = best
+        if free.all() or (pulls := objective(point)[1] * ~free).max() < 1e-5:
+            break
+        free[pulls.argmax()] = True
+    return replace(optimum, point=point)
+
+
+def _within(objective: Objective, free: Mask) -> Objective:
+    def restricted(part: Array) -> tuple[float, Array, Array]:
+        point = np.zeros(len(free))
+        point[free] = part
+        value, gradient, hessian = objective(point)
+        return value, gradient[free], hessian[np.ix_(free, free)]
+
+    return restricted
 
 
 def _climb(objective: Objective, point: Array) -> Optimum:

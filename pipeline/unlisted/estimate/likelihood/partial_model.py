@@ -138,8 +138,9 @@ def solve_partial(
         ]
         expected = (people / chance)[:, None] * at.cells[:, : model.UNSEEN]
     if full and len(optimum.point) == model.size:
-        # The full likelihood has no peak to report.
-        optimum = replace(optimum, loglik=np.nan)
+        # As the size grows without end, the full likelihood tends to this.
+        seen = counts.sum()
+        optimum = replace(optimum, loglik=optimum.loglik + seen * (np.log(seen) - 1))
     parameters = model.size + full - _thetas_held_at_a_bound(model, at)
     return PartialSolution(optimum, at, total, by_category, parameters, expected, df)
 

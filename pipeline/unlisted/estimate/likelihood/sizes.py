@@ -7,6 +7,8 @@ import numpy as np
 
 from unlisted.estimate.likelihood.newton import Array, Optimum
 
+EXTRAPOLATED = "much of the estimate rests on a few people with a very small chance of being listed"
+
 
 @dataclass(frozen=True)
 class Size:
@@ -52,3 +54,12 @@ def horvitz_thompson(
         sampling = max(float(np.sum(sizes * weights * (1 - chance))), 0.0)
         seen = people.sum() if seen is None else seen
         return size_at(optimum, sizes.sum(), -sizes @ score, seen, sampling)
+
+
+def extrapolation(people: Array, chance: Array) -> list[str]:
+    """Warns if the least likely 1% of the people seen stand for over a quarter of the estimate."""
+    order = np.argsort(chance)
+    rarest = order[np.cumsum(people[order]) <= max(0.01 * people.sum(), 1.0)]
+    sizes = people / chance
+    leans = people.sum() >= 20 and sizes[rarest].sum() > 0.25 * sizes.sum()
+    return [EXTRAPOLATED] if leans else []

@@ -1,0 +1,179 @@
+"""A table of capture histories, checked once and grouped by covariates."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from unlisted.estimate.counts import LARGEST_COUNT
+from unlisted.estimate.likelihood.newton import Array
+from unlisted_config.errors import InputError
+
+HistoryTable = pd.DataFrame | Mapping[str, float]
+
+_HISTORY = ("history", "cap_hist")
+_FREQUENCY = ("frequency", "freq", "count")
+_MISSING = ("", "NA", "N/A", "NaN", "nan")
+_MOST_LEVELS = 12
+
+
+@dataclass(frozen=True)
+class Patterns:
+    """`counts[i, j]` people have the covariates in row i of `values`, and history j."""
+
+    values: pd.DataFrame
+    counts: Array
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    def groups(self, column: str | None) -> dict[str, Array]:
+        """For each value of the column, 1 for the patterns that have it."""
+        if column is None:
+            return {}
+        values = self.values[column]
+        return {label(value): (values == value).to_numpy(float) for value in sorted(set(values))}
+
+
+@dataclass(frozen=True)
+class Histories:
+    """The rows that hold somebody. All three share an index: the row numbers that errors give."""
+
+    history: pd.Series
+    frequency: pd.Series
+    others: pd.DataFrame
+
+    @property
+    def lists(self) -> int:
+        return len(self.history.iloc[0])
+
+    def total(self, chosen: pd.Series) -> float:
+        return float(self.frequency[chosen].sum())
+
+    def require_plain(self) -> None:
+        rule = "a history must be a 0 or 1 for each list"
+        require(self.history.str.fullmatch("[01]+"), rule)
+        self.require_people_on_each_list()
+
+    def require_people_on_each_list(self) -> None:
+        for position in range(self.lists):
+            if all(history[position] == "0" for history in self.history.unique()):
+                raise InputError(f"list {position + 1} is empty: an empty list gives no estimate")
+
+    def column(self, name: str) -> pd.Series:
+        """As trimmed text, which is empty where the value is missing."""
+        if name not in self.others:
+            raise InputError(f"there is no column named {name!r}")
+        text = _text(self.others[name])
+        return text.mask(text.isin(_MISSING), "")
+
+    def covariate(self, name: str) -> pd.Series:
+        """Numbers if it holds numbers, else text."""
+        text = self.column(name)
+        require(text != "", f"{name!r} is empty, and a covariate is needed for everyone")
+        if isinstance(self.others[name].dtype, pd.CategoricalDtype):
+            return text
+        numbers = _numbers(text)
+        if numbers.notna().mean() > 0.5 and text.nunique() > _MOST_LEVELS:
+            require(numbers.notna(), f"{name!r} is not a number, as it is in most rows")
+        return numbers if numbers.notna().all() else text
+
+    def usual_covariates(self, reserved: Iterable[str | None]) -> dict[str, bool]:
+        """The columns worth trying unasked, and whether each is continuous."""
+        found = {}
+        for name in self.others.columns.difference(["id", "ID", *filter(None, reserved)], False):
+            try:
+                values = self.covariate(name)
+            except InputError:
+                continue
+            # A column that follows from the history, such as a fitted count, explains nothing.
+            varies = values.groupby(self.history).nunique().max() > 1
+            numeric = values.dtype == float
+            if varies and "`" not in name and (numeric or values.nunique() <= _MOST_LEVELS):
+                found[name] = numeric and values.nunique() > 2
+        return found
+
+    def patterns(self, columns: Iterable[str | None], cells: Sequence[str]) -> Patterns:
+        names = list(dict.fromkeys(filter(None, columns)))
+        values = pd.DataFrame({name: self.covariate(name) for name in names}, self.history.index)
+        codes = values.groupby(names).ngroup().to_numpy() if names else np.zeros(len(values), int)
+        _, first = np.unique(codes, return_index=True)
+        counts = np.zeros((len(first), len(cells)))
+        places = pd.Index(cells).get_indexer(self.history)
+        np.add.at(counts, (codes, places), self.frequency.to_numpy())
+        return Patterns(values.iloc[first].reset_index(drop=True), counts)
+
+
+def label(value: Any) -> str:
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def read_histories(table: HistoryTable) -> Histories:
+    """A DataFrame's rows go by their index in errors, if that holds distinct whole numbers."""
+    if not isinstance(table, pd.DataFrame):
+        table = pd.DataFrame({"history": list(table), "frequency": list(table.values())})
+    table = table.rename(columns=lambda name: str(name).strip())
+    if not (pd.api.types.is_integer_dtype(table.index) and table.index.is_unique):
+        table = table.reset_index(drop=True)
+    if table.columns.has_duplicates:
+        raise InputError("two columns have the same name")
+    history_column, frequency_column = _find(table, _HISTORY), _find(table, _FREQUENCY)
+    if history_column is None:
+        raise InputError("there is no column named 'history'")
+    history = _text(table[history_column]).str.lstrip("'")
+    if frequency_column is not None:
+        frequency = _frequencies(table[frequency_column])
+    elif history.is_unique and len(history):
+        raise InputError("there is no column named 'frequency'")
+    else:
+        frequency = pd.Series(1.0, table.index)
+    _check_lengths(history)
+    kept = frequency > 0
+    if not kept.any():
+        raise InputError("the table holds nobody: empty lists give no estimate")
+    require(history[kept].str.strip("0") != "", "people on no list cannot have been counted")
+    others = table.drop(columns=list(filter(None, (history_column, frequency_column))))
+    return Histories(history[kept], frequency[kept], others[kept])
+
+
+def _find(table: pd.DataFrame, names: Sequence[str]) -> str | None:
+    return next((c for name in names for c in table.columns if c.casefold() == name), None)
+
+
+def _text(column: pd.Series) -> pd.Series:
+    return column.astype(object).where(column.notna(), "").astype(str).str.strip()
+
+
+def _numbers(text: pd.Series) -> pd.Series:
+    """NaN for what is no finite number. 1,234 could be either of two, so it is none."""
+    pointed = text.str.replace(r"^(-?\d+),(\d{1,2}|\d{4,})$", r"\1.\2", regex=True)
+    numbers = pd.to_numeric(pointed, errors="coerce").astype(float)
+    return numbers.where(np.isfinite(numbers))
+
+
+def _frequencies(column: pd.Series) -> pd.Series:
+    text = _text(column)
+    # Among counts of people, 1,234 can only be the larger of the two.
+    grouped = text.str.fullmatch(r"[1-9]\d{0,2}([, \u00a0\u202f]\d{3})+")
+    numbers = _numbers(text.mask(grouped, text.str.replace(r"\D", "", regex=True)))
+    require(numbers.notna(), "the frequency must be a number")
+    require(numbers >= 0, "the frequency cannot be negative")
+    require(numbers <= LARGEST_COUNT, "the frequency is too large to be a count")
+    return numbers
+
+
+def _check_lengths(history: pd.Series) -> None:
+    require(history != "", "the history is empty")
+    lengths = history.str.len()
+    require(
+        lengths == lengths.max(),
+        "this history is shorter than another; if leading zeros were lost, keep the column as text",
+    )
+    require(lengths > 1, "a history needs a character for each of two lists or more")
+
+
+def require(valid: pd.Series, rule: str) -> None:
+    if not valid.all():
+        raise InputError(f"row {valid.index[~valid.to_numpy(bool)][0]}: {rule}")

@@ -1,0 +1,1 @@
+"""Designing a two-list study: its precision, its list sizes and its cost."""
