@@ -11,13 +11,18 @@ _MOST_STEPS = 4
 _LETTER_WIDTH = 6.6
 
 
+def round_step(top: float, steps: int) -> float:
+    """The smallest round number of which `steps` reach past `top`."""
+    power = 10 ** math.floor(math.log10((top or 1) / steps))
+    return next(size * power for size in _STEPS if top / (size * power) < steps)
+
+
 class Values(leather.Scale):
     """From zero to just past `top`, with few enough ticks for long numbers to fit."""
 
     def __init__(self, top: float) -> None:
         self._top = (top or 1) * 1.03
-        power = 10 ** math.floor(math.log10(self._top / _MOST_STEPS))
-        self._step = next(n * power for n in _STEPS if self._top / (n * power) < _MOST_STEPS)
+        self._step = round_step(self._top, _MOST_STEPS)
 
     def contains(self, value: float) -> bool:
         return 0 <= value <= self._top

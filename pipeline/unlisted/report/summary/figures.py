@@ -1,6 +1,5 @@
 """What the page's charts and its map show."""
 
-from bisect import bisect_right
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from dataclasses import dataclass
 from markupsafe import Markup
 
 from unlisted.report.summary import wording
+from unlisted.report.summary.chart_marks import round_step
 from unlisted.report.summary.charts import Row, interval_chart, trend_chart
 from unlisted.report.summary.nigeria import TILES, is_nigerian, place_key
 from unlisted.report.summary.release import Figure, Line, Release
@@ -36,7 +36,7 @@ class TileMap:
     tiles: list[Tile]
     by_rate: bool
     key: dict[str, str]
-    """What each shade in use stands for."""
+    """What each shade stands for."""
 
 
 def compared_year(release: Release) -> str | None:
@@ -112,29 +112,20 @@ def tile_map(release: Release, year: str) -> TileMap | None:
     values = {
         key: (line.rate if by_rate else line.headline).estimate or 0 for key, line in lines.items()
     }
-    shades = _shades(list(values.values()))
+    step = round_step(max(values.values()), _SHADES)
     covered = set(map(place_key, release.by_state))
     tiles = []
     for state, position in TILES.items():
         if state in values:
-            tiles.append(Tile(state, *position, shades[values[state]], write(values[state])))
+            shade = f"shade{1 + int(values[state] / step)}"
+            tiles.append(Tile(state, *position, shade, write(values[state])))
         else:
             tiles.append(Tile(state, *position, "blank" if state in covered else "outside"))
-    spans: dict[str, list[float]] = {}
-    for value, shade in shades.items():
-        spans.setdefault(shade, []).append(value)
-    key_text = {
-        shade: " to ".join(dict.fromkeys(map(write, (span[0], span[-1]))))
-        for shade, span in spans.items()
+    key = {
+        f"shade{1 + band}": f"{band * step:,.10g} to under {(band + 1) * step:,.10g}"
+        for band in range(1 + int(max(values.values()) / step))
     }
-    return TileMap(tiles, by_rate, key_text)
-
-
-def _shades(values: list[float]) -> dict[float, str]:
-    """About as many states in each shade, from the lowest value up."""
-    values = sorted(values)
-    middles = {value: (bisect_right(values, value) - 0.5) / len(values) for value in values}
-    return {value: f"shade{1 + int(_SHADES * middle)}" for value, middle in middles.items()}
+    return TileMap(tiles, by_rate, key)
 
 
 def _state_chart(line: Line, figures: dict[str, Figure], description: str) -> Markup:

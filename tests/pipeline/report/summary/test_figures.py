@@ -128,10 +128,10 @@ def test_the_map_has_a_tile_for_each_state_and_darkens_with_the_estimate():
     assert len(set(TILES.values())) == 37
     assert set(TILES) == set(word_list("states"))
     states = ["Federal Capital Territory", "akwa-ibom state", "Kano"]
-    strata = [stratum(state, 2020, 300, 400, 80 - 10 * rank) for rank, state in enumerate(states)]
+    strata = [stratum(state, 2020, 300, 400, 80 - 25 * rank) for rank, state in enumerate(states)]
     tiles = figures.tile_map(prepare_release(results_of(*strata)), "2020").tiles
     shaded = {tile.state: tile.kind for tile in tiles if tile.caption}
-    assert shaded == {"FCT": "shade1", "Akwa Ibom": "shade3", "Kano": "shade5"}
+    assert shaded == {"FCT": "shade2", "Akwa Ibom": "shade3", "Kano": "shade4"}
 
 
 def test_another_region_has_no_map_though_one_name_is_shared():
