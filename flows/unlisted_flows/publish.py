@@ -28,11 +28,14 @@ from unlisted_sql.store import Store, make_confidential_folder, open_store
 
 __all__ = ["OutputBusy", "claim_output", "is_up_to_date", "publish"]
 
+_WAIT_SECONDS = 3600
 _KILLED = "it was killed, or its machine stopped, before it finished"
 
 
 class OutputBusy(OSError):
     """Another run kept the output folder for longer than this one would wait."""
+
+    passing = False
 
 
 @contextmanager
@@ -40,7 +43,7 @@ def claim_output(
     out: str | Path,
     url: str | SecretStr | None = None,
     *,
-    wait: float = 3600,
+    wait: float = _WAIT_SECONDS,
     progress: Callable[[str], object] | None = None,
 ) -> Iterator[Store]:
     """Locks the folder, opens its store, and clears up after any run that was killed.
@@ -115,14 +118,14 @@ def publish(results: Results, store: Store, run_id: int) -> None:
         with suppress(OSError):
             store.withdraw(run_id)
         raise
-    switch.settle()
+    # The results are showing, so a failure to tidy up is not the run's failure.
     with suppress(OSError):
         recover(store)
 
 
 @contextmanager
 def lock_output(
-    out: Path, wait: float, progress: Callable[[str], object] | None = None
+    out: Path, wait: float = _WAIT_SECONDS, progress: Callable[[str], object] | None = None
 ) -> Iterator[None]:
     lock = FileLock(make_confidential_folder(out) / ".lock", mode=0o600, thread_local=False)
     try:

@@ -3,10 +3,11 @@
 import errno
 import os
 import sqlite3
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from sqlalchemy import URL, Connection, NullPool, create_engine
 from sqlalchemy.exc import DBAPIError
@@ -16,6 +17,8 @@ from unlisted_sql.urls import describe_url
 
 # A writer waits its turn, and the one before it may be saving millions of records.
 _WAIT_SECONDS = 900
+# On SQLite a writer also waits for readers to finish.
+_READERS_SECONDS = 120
 _CONNECT_SECONDS = 15
 _ADVISORY_LOCK = int.from_bytes(b"unlisted")
 
@@ -38,6 +41,7 @@ _FAULTS = {
     "SQLITE_CORRUPT": (errno.EIO, "the store is damaged; restore it from a backup"),
     "53100": (errno.ENOSPC, "no space left on the database server's disk"),
     "55P03": (errno.EBUSY, "another program is keeping the store locked"),
+    "40P01": (errno.EBUSY, "another program is keeping the store locked"),
     "42501": (errno.EACCES, "this database user lacks a privilege that the store needs"),
     "25006": (errno.EACCES, "the store is read-only"),
     "3F000": (errno.ENOENT, "the schema on the search path does not exist"),
@@ -76,7 +80,7 @@ class Database:
         """A reader sees one instant. Writers take turns; on PostgreSQL appends need not."""
         with self._connect() as connection, connection.begin():
             if self.path:
-                connection.exec_driver_sql("BEGIN" if purpose == "read" else "BEGIN IMMEDIATE")
+                _begin_sqlite(connection, reading=purpose == "read")
             elif purpose == "read":
                 connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
             elif purpose == "write":
@@ -94,7 +98,7 @@ class Database:
             raise StoreError(errno.ENOENT, "the store has been moved or deleted", self.name)
         # The rollback journal is kept: unlike a write-ahead log it works on network drives, leaves
         # one file at rest, and can be read when the disk is full.
-        connection = sqlite3.connect(self.name, timeout=_WAIT_SECONDS, isolation_level=None)
+        connection = sqlite3.connect(self.name, timeout=_READERS_SECONDS, isolation_level=None)
         try:
             # No record may reach the temporary folder, or linger in a freed page.
             connection.execute("PRAGMA temp_store = MEMORY")
@@ -128,6 +132,23 @@ class Database:
             return StoreError(errno.ENOTCONN, "the database server cannot be reached", self.name)
         cause = f"the store failed with {type(error).__name__} {code}".strip()
         return StoreError(errno.EIO, cause, self.name)
+
+
+def _begin_sqlite(connection: Connection, reading: bool) -> None:
+    """Waits for a writer in short spells, because no signal is heard while SQLite waits."""
+    driver: Any = connection.connection.driver_connection
+    deadline = time.monotonic() + _WAIT_SECONDS
+    driver.execute("PRAGMA busy_timeout = 200")
+    if reading:
+        driver.execute("BEGIN")
+    while True:
+        try:
+            driver.execute("PRAGMA schema_version" if reading else "BEGIN IMMEDIATE").fetchall()
+            break
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                raise
+    driver.execute(f"PRAGMA busy_timeout = {_READERS_SECONDS * 1000}")
 
 
 def create_private_file(path: Path) -> None:

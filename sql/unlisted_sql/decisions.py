@@ -81,14 +81,14 @@ def read_log(connection: sa.Connection) -> pd.DataFrame:
 def read_binding(connection: sa.Connection) -> pd.DataFrame:
     query = sa.select(decisions.c.key_1, decisions.c.key_2, decisions.c.decision)
     rows = connection.execute(query.order_by(decisions.c.decided_at, decisions.c.id))
-    latest = {(min(row[:2]), max(row[:2])): tuple(row) for row in rows}
-    binding = [latest[pair] for pair in sorted(latest) if latest[pair][2] in BINDING]
+    latest = {frozenset(row[:2]): (place, tuple(row)) for place, row in enumerate(rows)}
+    binding = [row for _, row in sorted(latest.values()) if row[2] in BINDING]
     frame = pd.DataFrame(binding, columns=["key_1", "key_2", "decision"])
     return frame.astype({"key_1": "int64", "key_2": "int64"})
 
 
 def digest(binding: pd.DataFrame) -> str:
-    """The same for the same verdicts, whoever gave them, when, and in whatever order."""
+    """The same for the same verdicts, whoever gave them. Their order settles any conflict."""
     rows = binding[["key_1", "key_2", "decision"]].itertuples(index=False)
-    lines = sorted(f"{min(one, other)} {max(one, other)} {said}" for one, other, said in rows)
+    lines = (f"{min(one, other)} {max(one, other)} {said}" for one, other, said in rows)
     return hashlib.sha256("\n".join(lines).encode()).hexdigest()

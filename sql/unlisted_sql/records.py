@@ -5,8 +5,10 @@ person) is that run's `layout` snapshot, which goes when the run is replaced.
 """
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from itertools import compress
 from json.encoder import encode_basestring
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
@@ -41,37 +43,31 @@ def save_records(connection: sa.Connection, run_id: int, frame: pd.DataFrame) ->
     return ids
 
 
-def load_records(
-    connection: sa.Connection, run_id: int, shape: Shape, positions: Sequence[int] | None = None
-) -> pd.DataFrame:
-    """The run's records, or those at some positions, indexed by position."""
+def load_records(connection: sa.Connection, run_id: int, shape: Shape) -> pd.DataFrame:
     layout = load_snapshot(connection, run_id, "layout")
-    index = pd.RangeIndex(len(layout)) if positions is None else pd.Index(positions, dtype="int64")
-    if positions is not None:
-        layout = layout.take(index.to_numpy())
-    wanted = layout["record"].to_numpy()
-    if not len(wanted):
-        return reshape(pd.DataFrame(index=index), shape)
+    final = [[name, "object" if dtype == "text" else dtype] for name, dtype in shape]
+    if not len(layout):
+        return reshape(pd.DataFrame(), final)
 
     columns = [records.c[name] for name in ["id", *_COLUMNS]]
     query = sa.select(*columns, sa.cast(records.c.fields, sa.Text))
-    queries = [query] if positions is None else [query.where(c) for c in with_ids(wanted)]
     # Left to guess, the JSON reader would turn text that looks like a date into one.
     text = pa.schema(
         (name, pa.string())
         for name, dtype in shape
         if dtype in ("category", "text") and name not in _LAYOUT + _COLUMNS
     )
-    parts = [_parse(rows, text) for each in queries for rows in fetch_rows(connection, each)]
+    wanted = layout["record"].to_numpy()
+    parts = [_parse(rows, text) for rows in _rows_of(connection, query, pd.Index(wanted).unique())]
     found = pa.concat_tables(parts, promote_options="permissive")
     order = pd.Index(found["id"].to_numpy()).get_indexer(wanted)
-    frame = pd.DataFrame(index=index)
+    frame = pd.DataFrame(index=pd.RangeIndex(len(layout)))
     for name, dtype in shape:
         values = layout[name] if name in _LAYOUT else found[name].take(order)
         frame[name] = values.to_pandas(strings_to_categorical=dtype == "category").array
         if dtype == "category" and isinstance(frame[name].dtype, pd.CategoricalDtype):
             frame[name] = frame[name].cat.reorder_categories(sorted(frame[name].cat.categories))
-    return reshape(frame, [[name, "object" if t == "text" else t] for name, t in shape])
+    return reshape(frame, final)
 
 
 def record_shape(frame: pd.DataFrame) -> Shape:
@@ -193,8 +189,15 @@ def _text_array(values: list[str]) -> pa.Array:
         return pa.array(map(storable, values), pa.string())
 
 
+def _rows_of(connection: sa.Connection, query: sa.Select, ids: pd.Index) -> Iterator[list[tuple]]:
+    """Other runs' records may have other fields, or the same field with another type."""
+    for rows in fetch_rows(connection, query):
+        if chosen := list(compress(rows, ids.get_indexer([row[0] for row in rows]) >= 0)):
+            yield chosen
+
+
 def _parse(rows: list[tuple], text: pa.Schema) -> pa.Table:
-    *columns, documents = zip(*rows, strict=True)
+    *columns, documents = (list(map(itemgetter(place), rows)) for place in range(len(rows[0])))
     content = "\n".join(documents).encode()
     table = pyarrow.json.read_json(
         pa.BufferReader(content),

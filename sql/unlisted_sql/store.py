@@ -1,7 +1,7 @@
 """The store, as seen from one output folder."""
 
 import errno
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from importlib import metadata
 from pathlib import Path
 from typing import Any, Literal
@@ -18,7 +18,6 @@ from unlisted_sql.database import Database, StoreError
 from unlisted_sql.decisions import Decision
 from unlisted_sql.figures import save_figures, shape_of
 from unlisted_sql.manifest import read_manifest
-from unlisted_sql.records import load_records
 from unlisted_sql.runs import Run
 from unlisted_sql.schema import ensure_schema
 from unlisted_sql.urls import parse_url, sqlite_url
@@ -87,10 +86,20 @@ class Store:
         with self.database.transaction("read") as connection:
             return self._latest(connection)
 
-    def runs(self, limit: int | None = None) -> list[Run]:
+    def runs(self) -> list[Run]:
         """Every run in the store, however it ended, newest first."""
         with self.database.transaction("read") as connection:
-            return runs.find(connection, limit=limit)
+            return runs.find(connection)
+
+    def runs_here(self) -> list[Run]:
+        """The runs of this folder, also under the paths that it had before, newest first."""
+        every, paths = self.runs(), {self.folder}
+        ancestors = {latest.id} if (latest := self.latest()) else set()
+        for run in every:
+            if run.id in ancestors:
+                ancestors.add(run.details.get("replaces", run.id))
+                paths.add(run.folder)
+        return [run for run in every if run.folder in paths]
 
     def run(self, run_id: int | None = None) -> Run:
         with self.database.transaction("read") as connection:
@@ -106,12 +115,6 @@ class Store:
         with self.database.transaction("read") as connection:
             run = self._find(connection, run_id, personal=name not in tables.FIGURES)
             return saving.load_table(connection, run, name)
-
-    def records(self, positions: Sequence[int], run_id: int | None = None) -> pd.DataFrame:
-        """Chosen rows of `Results.records`, by the positions that `pairs` gives as `record_1`."""
-        with self.database.transaction("read") as connection:
-            run = self._find(connection, run_id, personal=True)
-            return load_records(connection, run.id, run.details["shapes"]["records"], positions)
 
     def settings(self, run_id: int | None = None) -> Settings:
         """The run's settings, without their secrets."""
@@ -135,16 +138,12 @@ class Store:
             return decisions.read_log(connection)
 
     def current_decisions(self) -> pd.DataFrame:
-        """`key_1, key_2, decision`, as `analyse` takes them.
+        """`key_1, key_2, decision`, oldest first, as `analyse` takes them.
 
         For each pair the last word by `decided_at`, then id, if that is `same` or `different`.
         """
         with self.database.transaction("read") as connection:
             return decisions.read_binding(connection)
-
-    def decisions_digest(self, current: pd.DataFrame | None = None) -> str:
-        """Changes only with `current_decisions()`. Pass that frame if it has been read already."""
-        return decisions.digest(self.current_decisions() if current is None else current)
 
     # Writing a run. The caller holds the folder's lock: see `unlisted_flows.publish`.
 

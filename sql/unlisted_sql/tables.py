@@ -168,4 +168,5 @@ comments = Table(
     Column("comment", Text, nullable=False),
 )
 
-PERSONAL = (records, links, snapshots, comments)
+# In the order in which readers take them, so that a purge does not deadlock with one.
+PERSONAL = (snapshots, links, records, comments)

@@ -1,0 +1,36 @@
+"""How the commands that work on past runs find their store."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from unlisted_config.errors import InputError
+
+if TYPE_CHECKING:
+    from unlisted_sql import Store
+
+_USUAL_FOLDER = Path("results")
+
+
+def add_store_options(parser: argparse.ArgumentParser, default: Any = None) -> None:
+    for flag, kind, name, meaning in (
+        ("--out", Path, "DIR", f"the runs' output folder (default {_USUAL_FOLDER})"),
+        ("--db", str, "URL", "the store, if it is not the folder's own"),
+        ("--config", Path, "FILE", "a configuration that names the store"),
+    ):
+        parser.add_argument(flag, type=kind, metavar=name, help=meaning, default=default)
+
+
+def find_store(arguments: argparse.Namespace) -> tuple[Store, Path | None]:
+    """The store, and its output folder unless only a database was named."""
+    from unlisted_flows.request import choose_settings
+    from unlisted_sql import open_store
+
+    url = choose_settings(arguments.config, arguments.db, None).store.url
+    out = arguments.out or (None if url else _USUAL_FOLDER)
+    if not (arguments.out or url or _USUAL_FOLDER.is_dir()):
+        raise InputError("name the runs' output folder with --out, or their store with --db")
+    store = open_store(out or Path(), url, create=False)
+    return store, store.out if out else None

@@ -1,0 +1,89 @@
+import io
+import json
+
+import pandas as pd
+import pytest
+import sqlalchemy as sa
+
+from tests.sql.postgres import postgres_url  # noqa: F401
+from tests.sql.stored import keep, small_results
+from unlisted_flows.cli.main import main
+from unlisted_flows.publish import claim_output
+from unlisted_sql import open_store
+
+
+@pytest.fixture
+def store(tmp_path):
+    store = open_store(tmp_path)
+    keep(store, small_results(0, "Zzmarker"))
+    keep(store, small_results(1, "Zzmarker"))
+    store.end_run(store.start_run(small_results().settings), "failed", "a.csv: no such file")
+    return store
+
+
+@pytest.fixture
+def runs(tmp_path, capsys):
+    def command(*words, status=0):
+        assert main(["runs", "--out", str(tmp_path), *words]) == status
+        printed = capsys.readouterr()
+        assert "Zzmarker" not in printed.out + printed.err
+        return printed.err if status else printed.out
+
+    return command
+
+
+def test_the_list_is_newest_first(store, runs):
+    listed = json.loads(runs("--format", "json"))
+    assert [(each["run"], each["outcome"], each["records"]) for each in listed] == [
+        (3, "failed", ""),
+        (2, "published", "held"),
+        (1, "published", "replaced"),
+    ]
+    assert runs() == runs("list")
+    assert "a.csv: no such file" in runs()
+
+
+def test_a_run_shows_its_inputs_settings_version_and_outcome(store, runs):
+    files = small_results(0).files
+    shown = json.loads(runs("show", "1", "--format", "json"))
+    assert shown["inputs"] == files.to_dict("records")
+    assert shown["estimates"][-1]["estimate"] is None
+    text = runs("show", "1")
+    for part in (*files["sha256"], "estimate.headline", shown["version"], "published"):
+        assert part in text
+    assert "a.csv: no such file" in runs("show")
+
+
+def test_the_last_two_published_runs_are_compared_by_default(store, runs):
+    assert runs("compare") == runs("compare", "1") == runs("compare", "1", "2")
+    assert "file ndlea.csv (NDLEA)" in runs("compare")
+    moved = pd.read_csv(io.StringIO(runs("--format", "csv", "compare")))
+    headline = small_results(1).estimates.query("estimator == 'chapman_tag_loss'")
+    assert len(moved) and moved["after"].round(6).isin(headline["estimate"].round(6)).all()
+    assert "no estimates to compare" in runs("compare", "2", "3")
+
+
+def test_a_run_is_interrupted_only_once_its_process_has_let_go(tmp_path, runs):
+    with claim_output(tmp_path) as store:
+        store.start_run(small_results().settings)
+        assert "running" in runs()
+    store.start_run(small_results().settings)
+    assert runs().count("interrupted") == 2
+
+
+def test_what_is_not_there_is_bad_input(tmp_path, runs):
+    assert "no run is stored here" in runs(status=2)
+    open_store(tmp_path)
+    assert "no run to show" in runs("show", status=2)
+    assert "has no run 7" in runs("show", "7", status=2)
+    assert "not yet two" in runs("compare", status=2)
+
+
+def test_a_database_alone_lists_every_folder_without_its_password(tmp_path, postgres_url, capsys):  # noqa: F811
+    for name in ("one", "other"):
+        keep(open_store(tmp_path / name, postgres_url), small_results())
+    assert main(["runs", "--db", postgres_url]) == 0
+    assert main(["runs", "show", "9", "--db", postgres_url]) == 2
+    printed = "".join(capsys.readouterr())
+    assert str(tmp_path / "one") in printed and str(tmp_path / "other") in printed
+    assert f":{sa.make_url(postgres_url).password}@" not in printed

@@ -1,0 +1,61 @@
+"""Putting results into a store without writing reports, and looking at what it then holds."""
+
+from functools import cache
+
+import pandas as pd
+
+from tests.sample_results import sample_results
+from unlisted_sql.manifest import Manifest
+from unlisted_sql.saving import TABLES
+
+
+@cache
+def small_results(seed=0, marker=None):
+    return sample_results(seed, states=("Bauchi", "Gombe"), size=12, marker=marker)
+
+
+def keep(store, results, fingerprint=None, version=None):
+    """Takes a run through the store's side of publishing, and returns its id."""
+    run_id = store.start_run(results.settings, version)
+    store.note_inputs(run_id, fingerprint=fingerprint)
+    store.save(run_id, results)
+    store.mark_published(run_id)
+    Manifest(run_id, store.run(run_id).token, "", {}).write(store.out)
+    store.end_run(run_id, "interrupted")
+    return run_id
+
+
+def query(store, text):
+    with store.database.transaction("append") as connection:
+        found = connection.exec_driver_sql(text)
+        return [tuple(row) for row in found] if found.returns_rows else None
+
+
+def count(store, table):
+    return query(store, f"SELECT count(*) FROM {table}")[0][0]
+
+
+def assert_same_results(found, expected):
+    for name in TABLES:
+        one, other = getattr(found, name), getattr(expected, name)
+        assert list(map(str, one.dtypes)) == list(map(str, other.dtypes)), name
+        # A category that no row uses is not stored.
+        plain = dict.fromkeys(other.select_dtypes("category"), object)
+        one, other = one.astype(plain), other.astype(plain)
+        if not one.equals(other):
+            pd.testing.assert_frame_equal(one, other, check_exact=True, obj=name)
+    assert (found.list_names, found.warnings) == (expected.list_names, expected.warnings)
+
+
+def is_on_disk(store, text):
+    """Searches the bytes of the database's own files, dead rows and free pages included."""
+    if path := store.database.path:
+        return any(text.encode() in file.read_bytes() for file in path.parent.glob(f"{path.name}*"))
+    with store.database.outside_transaction() as connection:
+        connection.exec_driver_sql("CHECKPOINT")
+        return connection.exec_driver_sql(
+            "SELECT bool_or(position(%s IN pg_read_binary_file(folder || '/' || file)) > 0) "
+            "FROM (SELECT 'base/' || oid AS folder FROM pg_database "
+            "WHERE datname = current_database()) AS here, pg_ls_dir(folder) AS file",
+            (text.encode(),),
+        ).scalar()

@@ -1,0 +1,104 @@
+from dataclasses import replace
+from datetime import UTC, datetime
+
+import pandas as pd
+import pytest
+
+from tests.sample_results import sample_results
+from tests.sql.stored import assert_same_results, count, is_on_disk, keep, query, small_results
+from unlisted_config import InputError
+from unlisted_sql import Decision, open_store
+from unlisted_sql.purging import purge
+
+
+def comment_on(store, results, comment):
+    store.add_decisions([Decision(*results.records["key"][:2], "same", "analyst", comment)])
+
+
+def test_old_records_leave_the_disk_and_the_figures_stay(store):
+    old, new = sample_results(0, size=100, marker="Zzold"), small_results(1, "Zznew")
+    old = replace(
+        old,
+        records=old.records.assign(id="Zzid" + old.records["id"]),
+        links=old.links.assign(id_1="Zzid" + old.links["id_1"], id_2="Zzid" + old.links["id_2"]),
+    )
+    first = keep(store, old)
+    comment_on(store, old, "Zzcomment")
+    query(store, "ANALYZE")
+    keep(store, new)
+    comment_on(store, new, "kept")
+    markers = ["Zzold", "Zzid", "Zzcomment"]
+    assert all(is_on_disk(store, marker) for marker in markers)
+
+    purged = purge(store.database)
+
+    assert (purged.runs, purged.comments) == ([first], 1)
+    assert (purged.records, purged.links) == (len(old.records), len(old.links))
+    assert not any(is_on_disk(store, marker) for marker in markers)
+    assert_same_results(store.results(), new)
+    for name in ("files", "counts", "estimates"):
+        pd.testing.assert_frame_equal(store.table(name, first), getattr(old, name))
+    assert store.decision_log()["comment"].tolist() == ["", "kept"]
+
+
+def test_an_open_transaction_keeps_no_dead_row_alive(tmp_path, postgres_url):
+    store = open_store(tmp_path, postgres_url)
+    keep(store, small_results(0, "Zzold"))
+    keep(store, small_results(1))
+    with store.database.transaction("read") as analyst:
+        analyst.exec_driver_sql("SELECT * FROM latest_estimates").all()
+        purge(store.database)
+        assert not is_on_disk(store, "Zzold")
+
+
+def test_the_current_run_goes_only_when_named_and_can_be_made_again(store):
+    results = small_results(0, "Zzmarker")
+    run_id = keep(store, results)
+    assert purge(store.database).records == 0
+
+    assert purge(store.database, current=[run_id]).records_left == 0
+    assert not is_on_disk(store, "Zzmarker")
+    assert count(store, "latest_estimates") == len(results.estimates)
+    assert count(store, "links") == count(store, "snapshots") == 0
+    with pytest.raises(InputError, match="were purged"):
+        store.results()
+
+    keep(store, results)
+    assert_same_results(store.results(), results)
+
+
+def test_a_record_stays_while_a_spared_run_has_it(store):
+    returning, gone, current = (small_results(seed) for seed in range(3))
+    keep(store, returning)
+    keep(store, gone)
+    cut_off = datetime.now(UTC)
+    keep(store, returning)
+    keep(store, current)
+
+    assert purge(store.database, before=cut_off).runs == [1, 2]
+    held = {key for (key,) in query(store, "SELECT key FROM records")}
+    assert held == {*returning.records["key"], *current.records["key"]}
+    assert purge(store.database).records_left == len(current.records)
+
+
+def test_a_run_that_is_being_published_is_spared(store):
+    results = small_results()
+    run_id = store.start_run(results.settings)
+    store.save(run_id, results)
+    store.mark_published(run_id)
+    purge(store.database, current=[run_id])
+    assert_same_results(store.results(run_id), results)
+
+
+def test_a_dry_run_counts_and_removes_nothing(store):
+    keep(store, small_results(0))
+    keep(store, small_results(1))
+    assert purge(store.database, dry_run=True) == purge(store.database)
+
+
+def test_backups_made_before_migrations_go_too(tmp_path):
+    store = open_store(tmp_path)
+    backup = tmp_path / "confidential/store.sqlite.format-0001.backup"
+    backup.write_text("records")
+    assert purge(store.database).backups == [backup]
+    assert not backup.exists()

@@ -1,0 +1,197 @@
+import shutil
+import sqlite3
+import stat
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.sample_results import sample_results
+from tests.sql.stored import assert_same_results, count, keep, query, small_results
+from unlisted_config import InputError, load_settings
+from unlisted_sql import StoreError, bulk, database, open_store, records, snapshots
+from unlisted_sql.saving import TABLES
+
+
+def test_results_come_back_as_they_were_saved(store, monkeypatch):
+    # Small batches, so that every table crosses their edges.
+    monkeypatch.setattr(records, "_BATCH", 40)
+    monkeypatch.setattr(snapshots, "_ROWS_A_PART", 17)
+    monkeypatch.setattr(bulk, "_ROWS_A_STATEMENT", 7)
+    monkeypatch.setattr(bulk, "_ROWS_A_FETCH", 30)
+    config = {"estimate": {"headline": "cptlm"}, "tags": {"b": {"address": "text"}}}
+    results = replace(small_results(), settings=load_settings(config))
+    run_id = keep(store, results, "abc")
+
+    found = store.results()
+    assert_same_results(found, results)
+    assert found.settings.model_dump() == results.settings.model_dump()
+    assert found.provenance == replace(results.provenance, run_id=str(run_id))
+    run = store.latest()
+    assert (run.id, run.outcome, run.fingerprint) == (run_id, "published", "abc")
+    assert run.started_at <= run.ended_at
+
+
+def test_awkward_text_and_figures_survive(store):
+    results = small_results()
+    texts = ["'); DROP TABLE runs;--", '"\\N\t\n', "2006-01-02", "ɗ😀 %s :x", "null", "007", "a\0b"]
+    odd = {"address": texts, 'a "b".c': ["1985-03-07"], "unfilled": [None]}
+    size = len(results.records)
+    results = replace(
+        results,
+        records=results.records.assign(
+            **{
+                name: pd.Categorical(np.resize(np.array(v, object), size))
+                for name, v in odd.items()
+            },
+            referred=np.arange(size) % 2 == 0,
+        ),
+        counts=results.counts.assign(later=[np.inf, np.nan, 1e-300, 0.1], notes=texts[:4]),
+    )
+    keep(store, results)
+    assert_same_results(store.results(), results)
+
+
+def test_results_without_a_row_survive(store):
+    full = small_results()
+    empty = replace(full, **{name: getattr(full, name).iloc[:0] for name in TABLES})
+    keep(store, empty)
+    found = store.results()
+    for name in TABLES:
+        assert getattr(found, name).empty
+        assert list(getattr(found, name)) == list(getattr(full, name))
+
+
+def test_views_show_the_latest_published_run_only(store):
+    keep(store, small_results(0))
+    results = small_results(1)
+    run_id = keep(store, results)
+    store.save(store.start_run(results.settings), small_results(2))
+
+    assert query(store, "SELECT run_id FROM latest_run") == [(run_id,)]
+    for name, columns in {
+        "counts": "state, year, n1, m2",
+        "estimates": "state, year, estimator, notes",
+        "links": "id_1, id_2, tags, probability",
+    }.items():
+        expected = getattr(results, name)[columns.split(", ")].itertuples(index=False, name=None)
+        assert sorted(query(store, f"SELECT {columns} FROM latest_{name}")) == sorted(expected)
+    joined = query(
+        store,
+        "SELECT id_2, fields ->> 'surname' FROM latest_links JOIN records ON records.id = record_2",
+    )
+    surnames = results.records.set_index("id")["surname"]
+    assert dict(joined) == surnames[results.links["id_2"]].to_dict()
+
+
+def test_a_record_is_stored_once_though_its_id_and_row_change(store):
+    results = small_results()
+    keep(store, results)
+    moved = replace(
+        results,
+        records=results.records.assign(id="x" + results.records["id"], row=lambda f: f["row"] + 5),
+        links=results.links.assign(id_1=lambda f: "x" + f["id_1"], id_2=lambda f: "x" + f["id_2"]),
+    )
+    sizes = [count(store, table) for table in ("records", "links", "snapshots")]
+    keep(store, moved)
+    assert [count(store, table) for table in ("records", "links", "snapshots")] == sizes
+    assert sizes[:2] == [len(results.records), len(results.links)]
+    assert_same_results(store.results(), moved)
+
+
+def test_the_file_hardly_grows_when_the_records_are_the_same(tmp_path):
+    store, results = open_store(tmp_path), sample_results(size=400)
+    keep(store, results)
+    first = store.database.path.stat().st_size
+    for _ in range(3):
+        keep(store, results)
+    assert store.database.path.stat().st_size < 1.1 * first
+
+
+def test_a_field_may_change_its_type_between_runs(store):
+    results = small_results()
+    for value in (True, "yes"):
+        results = replace(results, records=results.records.assign(referred=value))
+        keep(store, results)
+        assert_same_results(store.results(), results)
+
+
+def test_a_replaced_run_keeps_its_figures(store):
+    first = keep(store, small_results(0))
+    keep(store, small_results(1))
+    pd.testing.assert_frame_equal(store.table("estimates", first), small_results(0).estimates)
+    with pytest.raises(InputError, match="gave way"):
+        store.results(first)
+
+
+def test_a_failed_run_keeps_its_inputs_and_none_of_its_results(store):
+    good = keep(store, small_results(0))
+    results = small_results(1)
+    run_id = store.start_run(results.settings)
+    store.save(run_id, results)
+    store.end_run(run_id, "failed", "the disk is full")
+
+    assert [(r.outcome, r.message) for r in store.runs()] == [
+        ("failed", "the disk is full"),
+        ("published", ""),
+    ]
+    pd.testing.assert_frame_equal(store.table("files", run_id), results.files)
+    assert store.table("estimates", run_id).empty
+    assert store.latest().id == good
+    assert count(store, "records") == len(small_results(0).records)
+    assert_same_results(store.results(), small_results(0))
+    with pytest.raises(StoreError, match="has ended already"):
+        store.save(run_id, results)
+
+
+def test_folders_that_share_a_database_keep_their_own_latest_run(tmp_path, url):
+    url = url or f"sqlite:///{tmp_path / 'shared.db'}"
+    one, other = (open_store(tmp_path / name, url) for name in ("one", "other"))
+    keep(one, small_results(0))
+    keep(other, small_results(0))
+    keep(other, small_results(1))
+    assert_same_results(one.results(), small_results(0))
+    assert_same_results(other.results(), small_results(1))
+
+    moved = open_store(shutil.move(one.out, tmp_path / "moved"), url)
+    keep(moved, small_results(2))
+    assert [(run.id, run.holds_records) for run in moved.runs_here()] == [(4, True), (1, False)]
+
+
+@pytest.mark.parametrize("purpose", ["read", "write"])
+def test_a_store_that_stays_locked_is_reported(tmp_path, monkeypatch, purpose):
+    store = open_store(tmp_path)
+    monkeypatch.setattr(database, "_WAIT_SECONDS", 0)
+    with closing(sqlite3.connect(store.database.path)) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        with pytest.raises(StoreError, match="locked"), store.database.transaction(purpose):
+            pass
+
+
+def test_only_its_owner_can_read_a_new_store(tmp_path):
+    path = open_store(tmp_path).database.path
+    assert [stat.S_IMODE(each.stat().st_mode) for each in (path.parent, path)] == [0o700, 0o600]
+
+
+def test_looking_for_a_store_makes_none(tmp_path, url):
+    with pytest.raises(InputError, match="no run is stored here"):
+        open_store(tmp_path / "out", url, create=False)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [("public/s.db", "keep it out of public"), (".", "is a folder"), ("a.csv", "not a store")],
+)
+def test_a_wrong_place_for_the_store_is_bad_input(tmp_path, name, cause):
+    (tmp_path / "a.csv").write_text("name,age\n" * 50)
+    with pytest.raises(InputError, match=cause):
+        open_store(tmp_path, f"sqlite:///{tmp_path / name}")
+
+
+@pytest.mark.parametrize("run_id", [0, 2, 2**70])
+def test_an_unknown_run_is_bad_input(tmp_path, run_id):
+    with pytest.raises(InputError, match="has no run"):
+        open_store(tmp_path).run(run_id)
