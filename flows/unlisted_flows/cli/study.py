@@ -126,11 +126,12 @@ def _designs(arguments: argparse.Namespace) -> pd.DataFrame:
 def _print(tables: dict[str, pd.DataFrame], form: str) -> None:
     """CSV and JSON hold one table, so they get the first."""
     first, *others = tables
-    if form == "table" and others:
+    if form == "table":
         for name, table in tables.items():
-            print(f"{name}\n{'=' * len(name)}")
-            print_table(table)
-            print()
+            if others:
+                print(f"\n{name}\n{'=' * len(name)}")
+            # An exact sum leaves a bias of 1e-16 where there is none.
+            print_table(table.round({"exists": 4, "mean_error": 4, "bias": 4, "coverage": 4}))
         return
     print_table(tables[first], form)
     if others:

@@ -72,8 +72,9 @@ def _count_columns(table: pd.DataFrame) -> dict[str, Any]:
 
 def _require(given: Mapping[str, Any], *names: str) -> None:
     if missing := [name for name in names if name not in given]:
-        verb = "is" if len(missing) == 1 else "are"
-        raise InputError(f"{' and '.join(missing)} {verb} missing: {WANTED}")
+        *others, last = missing
+        named = f"{', '.join(others)} and {last} are" if others else f"{last} is"
+        raise InputError(f"{named} missing: {WANTED}")
 
 
 def _checked_numbers(record: Mapping[Any, Any], columns: Mapping[str, Any]) -> dict[str, float]:

@@ -1,6 +1,7 @@
 """Totals over strata, summed and pooled, and the tests of whether strata may be pooled."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -17,10 +18,11 @@ from unlisted_config.errors import InputError
 
 SIGNIFICANCE = 0.05
 LEAST_EXPECTED = 5
-DO_NOT_POOL = "both tests find that the strata differ, so pooling is biased: use the summed figure"
+DO_NOT_POOL = "both tests find that the strata differ, so pooling may mislead: use the sum"
 ROUGH = f"an expected count is below {LEAST_EXPECTED}, so the p-value is rough"
 UNTESTABLE = "the test needs two strata or more, and people both matched and unmatched"
 LEFT_OUT = "strata on one list only are left out"
+_TOTAL_LABEL = re.compile(r"\s*(grand |sub-? ?)?totals?\W*", re.IGNORECASE)
 
 
 class PoolingTest(NamedTuple):
@@ -87,6 +89,8 @@ def _groups(
     """Each group's values of `by`, its strata that have both lists, and a note of any others."""
     if any(s.uncorrected and not isinstance(s.uncorrected, Overlap) for s in table.strata):
         raise InputError("totals and their tests need two lists: n1, n2 and their overlap")
+    if table.rows.astype(str).map(_TOTAL_LABEL.fullmatch).notna().any(axis=None):
+        raise InputError("a row is itself labelled a total, and would count twice: remove it")
     wanted = [plain_name(name) for name in ([by] if isinstance(by, str) else by)]
     found = find_columns(table.rows.columns, wanted)
     if missing := [name for name in wanted if name not in found]:

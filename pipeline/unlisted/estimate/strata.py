@@ -95,7 +95,7 @@ def modelled_stratum(record: Mapping[Any, Any]) -> Stratum:
 
 
 def _number(record: Mapping[Any, Any], column: str) -> float:
-    value = record.get(column)
+    value = record.get(column, 0.0)
     return 0.0 if pd.isna(value) else max(float(value), 0.0)
 
 

@@ -68,3 +68,8 @@ def test_weak_tests_say_so(rows, note):
 def test_unknown_column_is_refused():
     with pytest.raises(InputError, match="no column called zone"):
         stratified_total(strata((1, 60, 40, 24)), by=["zone"])
+
+
+def test_row_of_totals_is_not_added_again():
+    with pytest.raises(InputError, match="would count twice"):
+        stratified_total(strata((1, 60, 40, 24), ("Total", 60, 40, 24)))

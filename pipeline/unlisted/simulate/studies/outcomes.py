@@ -23,11 +23,11 @@ def outcomes(design: Design, draws: int, seed: int) -> Outcomes:
     """Every outcome if the design is exact; otherwise the distinct ones among the draws."""
     if design.exact:
         overlaps, chances = overlap_chances(design)
-        counts = [(design.n1, design.n2, 0, 0, m, 0) for m in overlaps.tolist()]
+        counts = np.array([(design.n1, design.n2, 0, 0, m, 0) for m in overlaps])
     else:
-        distinct, times = np.unique(_draw(design, draws, seed), axis=0, return_counts=True)
-        counts, chances = distinct.tolist(), times / draws
-    return Outcomes([_stratum(*row) for row in counts], chances)
+        counts, times = np.unique(_draw(design, draws, seed), axis=0, return_counts=True)
+        chances = times / draws
+    return Outcomes([_stratum(*row) for row in counts.tolist()], chances)
 
 
 def overlap_chances(design: Design) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
