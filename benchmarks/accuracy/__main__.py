@@ -9,20 +9,24 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from functools import partial
 from importlib.util import find_spec
+from math import inf
 from multiprocessing import get_context
 from typing import Any
 
 from benchmarks import peers, tables
 from benchmarks.accuracy import scenarios, simulated
 from benchmarks.accuracy.others import TASKS, others_tables
+from benchmarks.accuracy.runner import Runner
 
+# The parts whose seeds can be cut short come last, and share the time that the others leave.
 _PARTS: dict[str, tuple[dict[str, Any], Callable[..., simulated.Tables]]] = {
+    "others": (TASKS, partial(others_tables, tools=["unlisted"])),
+    "peers": (TASKS, partial(others_tables, tools=list(peers.LABELS))),
     "simulated": (scenarios.SIMULATED, simulated.simulated_tables),
     "referrals": (scenarios.REFERRALS, simulated.referral_tables),
     "decisions": (scenarios.DECISIONS, simulated.decision_tables),
-    "others": (TASKS, partial(others_tables, tools=["unlisted"])),
-    "peers": (TASKS, partial(others_tables, tools=list(peers.LABELS))),
 }
+_USUAL_MINUTES = 12
 
 
 def _parse() -> argparse.Namespace:
@@ -35,6 +39,11 @@ def _parse() -> argparse.Namespace:
     add("--scenarios", nargs="+", choices=names, metavar="NAME", help="default: all, listed below")
     add("--seeds", type=int, help="seeds for each scenario, in place of its own number")
     add("--effort", type=float, default=1, help="multiplies each scenario's number of seeds")
+    add(
+        "--minutes",
+        type=float,
+        help=f"stop adding seeds so as to end by then ({_USUAL_MINUTES}; no limit with --seeds)",
+    )
     add("--first-seed", type=int, default=0)
     add("--order-seeds", type=int, default=2, help="seeds also run swapped and reordered")
     add("--workers", type=int, default=os.cpu_count(), help="processes (default: one a core)")
@@ -48,7 +57,20 @@ def _parse() -> argparse.Namespace:
         parser.error("the peers need the optional group: pip install -e '.[benchmarks]'")
     if arguments.write_docs and (arguments.scenarios or "others" in arguments.parts):
         parser.error("--write-docs takes whole parts, and `peers` in place of `others`")
+    if arguments.minutes is None:
+        arguments.minutes = inf if arguments.seeds else _USUAL_MINUTES
+    if not any(_choose(arguments).values()):
+        parser.error("none of these scenarios is in these parts")
     return arguments
+
+
+def _choose(arguments: argparse.Namespace) -> dict[str, dict[str, Any]]:
+    """The scenarios to run, by part."""
+    return {
+        part: {name: cases[name] for name in arguments.scenarios or cases if name in cases}
+        for part, (cases, _) in _PARTS.items()
+        if part in arguments.parts
+    }
 
 
 def main() -> None:
@@ -60,16 +82,22 @@ def main() -> None:
             pool = ProcessPoolExecutor(arguments.workers, get_context("spawn"))
             stack.callback(pool.shutdown, cancel_futures=True)
             mapper = pool.map
-        runner = simulated.Runner(
-            mapper, arguments.seeds, arguments.effort, arguments.first_seed, arguments.order_seeds
+        parts = _choose(arguments)
+        cases = [case for chosen in parts.values() for case in chosen.values()]
+        runner = Runner(
+            mapper,
+            seeds=arguments.seeds,
+            effort=arguments.effort,
+            first_seed=arguments.first_seed,
+            order_seeds=arguments.order_seeds,
+            deadline=time.time() + 60 * arguments.minutes,
+            weight_left=sum(case.weight for case in cases if isinstance(case, scenarios.Case)),
         )
-        for part in arguments.parts:
-            cases, measure = _PARTS[part]
-            chosen = {name: cases[name] for name in arguments.scenarios or cases if name in cases}
+        for part, chosen in parts.items():
             if not chosen:
                 continue
             started = time.perf_counter()
-            found = measure(chosen, runner)
+            found = _PARTS[part][1](chosen, runner)
             seconds = time.perf_counter() - started
             tables.show(found)
             print(f"{part}: {seconds:.0f} s", file=sys.stderr)

@@ -78,6 +78,7 @@ def _show(measure: Measure, form: str) -> str:
 def headline_row(strata: pd.DataFrame, has_targets: bool = True) -> Row:
     found, lacking = measure_headline(strata), strata.estimate.isna().sum()
     return {
+        "Seeds": str(strata.seed.nunique()),
         "State-years": f"{len(strata):,}" + (f" ({lacking} with no estimate)" if lacking else ""),
         "Bias": _show(found.bias, "+.1%"),
         "Bias, perfect links": figure(found.perfect_bias[0], "+.1%"),
@@ -174,6 +175,7 @@ def decision_rows(strata: pd.DataFrame) -> list[Row]:
         rows.append(
             {
                 "Decisions per state-year": str(count),
+                "Seeds": str(decided.seed.nunique()),
                 "RMSE of m2": _show(error, ".2f"),
                 "Bias gap": _show(found.gap, "+.1%"),
                 "RMSE ratio": _show(found.ratio, ".2f"),

@@ -10,7 +10,8 @@ import pandas as pd
 import unlisted
 from benchmarks import peers
 from benchmarks.accuracy import datasets
-from benchmarks.accuracy.simulated import Runner, Tables
+from benchmarks.accuracy.runner import Runner
+from benchmarks.accuracy.simulated import Tables
 from benchmarks.accuracy.trials import compare
 from benchmarks.peers import plans
 from benchmarks.peers.registers import prepare_register

@@ -1,41 +1,18 @@
 """The parts of the benchmark that run on simulated registers."""
 
-import sys
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from itertools import repeat
-from typing import Any
+from collections.abc import Mapping
+from functools import partial
 
 import pandas as pd
 
 from benchmarks.accuracy import measures
+from benchmarks.accuracy.runner import Runner
 from benchmarks.accuracy.scenarios import Case
 from benchmarks.accuracy.trials import Trial, run_decision_trial, run_trial
 from benchmarks.tables import Row
 
 Tables = dict[str, list[Row]]
-
-
-@dataclass(frozen=True)
-class Runner:
-    map: Callable[..., Iterator[Any]] = map
-    seeds: int | None = None
-    """In place of each scenario's own number."""
-    effort: float = 1.0
-    first_seed: int = 0
-    order_seeds: int = 2
-    """How many of a scenario's seeds are also run swapped and reordered."""
-
-    def choose_seeds(self, usual: int) -> range:
-        count = self.seeds or max(2, round(usual * self.effort))
-        return range(self.first_seed, self.first_seed + count)
-
-    def run(self, name: str, case: Case, order_seeds: int = 0) -> list[Trial]:
-        seeds = self.choose_seeds(case.seeds)
-        print(f"{name}: {len(seeds)} seeds", file=sys.stderr)
-        checks = [seed in seeds[:order_seeds] for seed in seeds]
-        return list(self.map(run_trial, repeat(case.scenario), seeds, checks))
 
 
 def _strata(trials: list[Trial]) -> pd.DataFrame:
@@ -45,14 +22,15 @@ def _strata(trials: list[Trial]) -> pd.DataFrame:
 def simulated_tables(cases: Mapping[str, Case], runner: Runner) -> Tables:
     tables: Tables = defaultdict(list)
     calibrations = []
+    order_seeds = range(runner.first_seed, runner.first_seed + runner.order_seeds)
     for name, case in cases.items():
-        trials = runner.run(name, case, runner.order_seeds)
+        trials = runner.run(name, case, partial(run_trial, order_seeds=order_seeds))
         strata, label = _strata(trials), {"Scenario": case.label}
         calibrations.append(pd.concat([trial.calibration for trial in trials]))
         tables["headline"].append(label | measures.headline_row(strata))
         tables["tags"].append(label | measures.tags_row(strata))
         tables["links"].append(label | measures.links_row(strata, calibrations[-1]))
-        if runner.order_seeds:
+        if order_seeds:
             tables["order"].append(label | measures.order_row(trials))
         if name == "loss-by-state":
             for state, rows in strata.groupby("state"):
@@ -64,7 +42,7 @@ def simulated_tables(cases: Mapping[str, Case], runner: Runner) -> Tables:
 def referral_tables(cases: Mapping[str, Case], runner: Runner) -> Tables:
     rows = [
         {"Referrals": case.label}
-        | measures.headline_row(_strata(runner.run(name, case)), case.has_targets)
+        | measures.headline_row(_strata(runner.run(name, case, run_trial)), case.has_targets)
         for name, case in cases.items()
     ]
     return {"referrals": rows}
@@ -73,9 +51,6 @@ def referral_tables(cases: Mapping[str, Case], runner: Runner) -> Tables:
 def decision_tables(cases: Mapping[str, Case], runner: Runner) -> Tables:
     rows = []
     for name, case in cases.items():
-        seeds = runner.choose_seeds(case.seeds)
-        print(f"{name}: {len(seeds)} seeds", file=sys.stderr)
-        trials = runner.map(run_decision_trial, repeat(case.scenario), seeds)
-        strata = pd.concat(trials, ignore_index=True)
+        strata = pd.concat(runner.run(name, case, run_decision_trial), ignore_index=True)
         rows += [{"Scenario": case.label} | row for row in measures.decision_rows(strata)]
     return {"decisions": rows}

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from unlisted.job import analyse
 
 import unlisted
+from benchmarks.accuracy.blanks import truth_with_blanks
 from benchmarks.scoring import (
     STRATUM,
     chapman,
@@ -16,6 +16,7 @@ from benchmarks.scoring import (
     headline,
 )
 from unlisted.ingest import read_lists
+from unlisted.job import analyse
 from unlisted.results import Results
 from unlisted.simulate import Scenario, Simulation, simulate_registers
 from unlisted_config import load_settings
@@ -42,12 +43,13 @@ class Trial:
     reorder_change: float | None = None
 
 
-def run_trial(scenario: Scenario, seed: int, check_order: bool) -> Trial:
+def run_trial(scenario: Scenario, seed: int, order_seeds: range = range(0)) -> Trial:
+    """A seed among `order_seeds` is also run with the lists swapped, and with rows shuffled."""
     simulation = simulate_registers(replace(scenario, seed=seed))
     first, second = simulation.exports
     results = unlisted.run(first, second)
     trial = Trial(compare(results, simulation), calibrate(results, simulation))
-    if not check_order:
+    if seed not in order_seeds:
         return trial
     shuffled = (e.sample(frac=1, random_state=seed, ignore_index=True) for e in (first, second))
     return replace(
@@ -81,7 +83,7 @@ def run_decision_trial(scenario: Scenario, seed: int) -> pd.DataFrame:
 
 
 def compare(results: Results, simulation: Simulation) -> pd.DataFrame:
-    strata = count_links(results.links, simulation.people, simulation.truth)
+    strata = count_links(results.links, simulation.people, truth_with_blanks(simulation))
     strata = strata.join(headline(results.estimates), on=STRATUM)
     found = results.counts.set_index(STRATUM)[_REPORTED].add_prefix("found_")
     # Perfect linkage also knows every referral.
