@@ -31,6 +31,8 @@ _ALL_LISTED = (
     "unlisted. If one agency sends people to the other, the estimate is too low."
 )
 _PLAIN = {
+    RANGE_ONLY: RANGE_ONLY,
+    SUPPRESSED: SUPPRESSED,
     notes.ONE_LIST: "Only one of the two lists has any records, so no estimate can be made.",
     notes.NO_OVERLAP: _NO_OVERLAP,
     notes.NOT_FIT: _NO_OVERLAP,

@@ -105,7 +105,8 @@ def test_what_each_kind_of_line_shows(tmp_path, counts, status):
         "no_estimate": {"seen", "n1", "n2", "m2", "referred"},
     }
     assert figures <= allowed[status] if status in allowed else "estimate" in figures
-    assert status == "estimated" or line["notes"]
+    assert ("To protect them" in line["notes"]) == (status in ("suppressed", "range_only"))
+    assert cautions.KEPT_BACK not in line["notes"]
 
 
 @given(
