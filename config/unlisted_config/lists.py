@@ -26,6 +26,7 @@ def _as_several(value: Any) -> Any:
 
 
 _OneOrMore = BeforeValidator(_as_several)
+_Headers = Annotated[tuple[str | Annotated[int, Field(gt=0, strict=True)], ...], _OneOrMore]
 
 
 class ListSettings(Section):
@@ -34,13 +35,13 @@ class ListSettings(Section):
     url: SecretStr | None = None
     query: str | None = None
 
-    columns: dict[str, Annotated[tuple[str | PositiveInt, ...], _OneOrMore]] = {}
+    columns: dict[str, _Headers] = Field(default_factory=dict)
     """Each field's header or column number. Several are joined; `false` means it has none."""
 
     state: str | None = Field(default=None, min_length=1)
     year: int | None = Field(default=None, ge=1000, le=9999)
     sheets: Annotated[tuple[str, ...], _OneOrMore] = ()
-    header_row: PositiveInt | None = None
+    header_row: int | None = Field(default=None, ge=0)
     encoding: str | None = None
     separator: str | None = Field(default=None, pattern=r"^[\t -!#-~]$")
     date_order: DateOrder | None = None

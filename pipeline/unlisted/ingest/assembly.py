@@ -17,7 +17,7 @@ from unlisted_config.errors import InputError
 REMEDIES = {
     "more cells than the header": "put quotation marks round values that hold the separator",
     "no value in any tag field": "check `columns` with `unlisted check`",
-    "no state": 'set fill_down = ["state"] if a blank means "as above"',
+    "no state": 'set fill_down = ["state"] if a blank means "as above", or columns.state = false',
     "date not understood": "see `unlisted check`, and set `columns` or `date_order`",
     "no date or year": 'set fill_down = ["date"] or ["year"] if a blank means "as above"',
 }
@@ -90,26 +90,19 @@ def _find_reasons(tables: Sequence[Table], values: dict[str, Cells], wanted: Wan
     """Each row's place in REMEDIES, or -1."""
     tagged = np.any([values[name].present for name in wanted.tags if name in values], axis=0)
     undated = ~values["year"].present
-    unread = [
-        np.isin(
-            table.rows,
-            [
-                row
-                for name in ("date", "year")
-                if name in table.unread
-                for row in table.unread[name].rows
-            ],
-        )
-        for table in tables
-    ]
     faults = [
         np.concatenate([table.shifted for table in tables]),
         ~tagged,
         ~values["state"].present,
-        undated & np.concatenate(unread),
+        undated & np.concatenate([_has_unread_date(table) for table in tables]),
         undated,
     ]
     return np.select(faults, range(len(faults)), -1)
+
+
+def _has_unread_date(table: Table) -> np.ndarray:
+    rows = [table.unread[name].rows for name in ("date", "year") if name in table.unread]
+    return np.isin(table.rows, np.concatenate(rows) if rows else [])
 
 
 def _unique_ids(ids: Cells, files: Cells, rows: np.ndarray) -> np.ndarray:
@@ -156,8 +149,10 @@ def _warnings(name: str, tables: Sequence[Table], wanted: Wanted) -> Iterator[st
         if not len(table.rows):
             yield f"{table.file}: has a header but no records"
         for field, unread in table.unread.items():
+            if field in ("date", "year"):
+                continue
             outcome = "not referred (see `referred_values`)" if field == "referred" else "missing"
             yield (
                 f"{table.file}: {field} is not understood in {len(unread.rows):,} of "
-                f"{len(table.rows):,} rows, first in row {unread.rows[0]}, and is taken as {outcome}"
+                f"{len(table.rows):,} rows (first in row {unread.rows[0]}) and counts as {outcome}"
             )

@@ -9,10 +9,10 @@ from unlisted.ingest.cells import Cells, join_cells
 from unlisted.ingest.grid import Grid
 from unlisted.ingest.headers import role_of
 from unlisted.ingest.layout import Block
-from unlisted.ingest.mapping import Wanted
+from unlisted.ingest.mapping import Wanted, role
 from unlisted.ingest.values.ages import VAGUE, ages_on, parse_age
 from unlisted.ingest.values.answers import parse_referral, parse_sex
-from unlisted.ingest.values.dates import YearFirstOrLast, read_dates
+from unlisted.ingest.values.dates import YearFirstOrLast, read_dates, widen_year
 from unlisted.ingest.values.missing import drop_missing, null_markers, resolve_dittos
 from unlisted.ingest.values.names import rest_of_name, split_names
 from unlisted_config.errors import InputError
@@ -67,17 +67,19 @@ class FieldReader:
 
     def value(self, name: str, when: Cells) -> Cells | None:
         """A tag's field. `when` dates the ages that are worked out from births."""
-        kind, role = self._wanted.kinds[name], self._wanted.role(name)
+        kind, meaning = self._wanted.kinds[name], role(name)
         if self._source.columns.get(name) == ():
             return None
         if kind == "age":
             return self._age(name, when)
         if kind == "date":
             dates = self._dates(name, past=False)
-            return dates and (dates.map(lambda date: date[:4]) if role == "birth_year" else dates)
-        if role in ("first_name", "surname"):
-            return self._name_part(name, role)
-        if role == "full_name" and name not in self._columns:
+            return dates and (
+                dates.map(lambda date: date[:4]) if meaning == "birth_year" else dates
+            )
+        if meaning in ("first_name", "surname"):
+            return self._name_part(name, meaning)
+        if meaning == "full_name" and name not in self._columns:
             parts = [self.text(part) for part in _NAME_PARTS[:3] if part in self._columns]
             return join_cells([part for part in parts if part], " ") if parts else None
         return self.text(name)
@@ -89,12 +91,6 @@ class FieldReader:
         cells = resolve_dittos(self._grid.columns[at].take(self._block.places))
         if name in self._source.fill_down:
             cells = cells.fill_down(~cells.present)
-        if name == "referred":
-            cells = cells.map(
-                lambda text: (
-                    parse_referral(text, ()) == "yes" and not text.isalnum() and "yes" or text
-                )
-            )
         return drop_missing(cells, is_name=self._is_name(name), nulls=self._nulls)
 
     def _noting(self, name: str, typed: Cells, read: Cells) -> Cells:
@@ -107,15 +103,7 @@ class FieldReader:
         typed = self.text(name)
         if typed is None:
             return None
-        cells = typed
-        if name == "year":
-            cells = typed.map(
-                lambda text: (
-                    f"1/1/{text[-2:]}"
-                    if text.lstrip("'’").isdigit() and len(text.lstrip("'’")) == 2
-                    else text
-                )
-            )
+        cells = typed.map(widen_year) if name == "year" else typed
         try:
             return self._noting(name, typed, read_dates(cells, self._source.date_order, past=past))
         except YearFirstOrLast as doubt:
@@ -126,7 +114,8 @@ class FieldReader:
         )
 
     def _age(self, name: str, when: Cells) -> Cells | None:
-        typed, births = self.text(name), self._dates("birth_date", past=False)
+        typed = self.text(name)
+        births = self._dates("birth_date", past=False) if role(name) == "age" else None
         from_births = births and ages_on(births, when)
         if typed is None:
             return from_births
@@ -138,24 +127,24 @@ class FieldReader:
         ages = self._noting(name, typed, ages)
         return ages.otherwise(from_births) if from_births else ages
 
-    def _part(self, role: str) -> Cells | None:
-        named = [name for name in self._columns if self._wanted.role(name) == role]
+    def _part(self, meaning: str) -> Cells | None:
+        named = [name for name in self._columns if role(name) == meaning]
         return self.text(named[0]) if named else None
 
-    def _name_part(self, name: str, role: str) -> Cells | None:
+    def _name_part(self, name: str, meaning: str) -> Cells | None:
         own, whole = self.text(name), self.text("full_name")
-        apart = any(self._wanted.role(other) == "middle_name" for other in self._wanted.kinds)
+        apart = any(role(other) == "middle_name" for other in self._wanted.kinds)
         middle = None if apart else self.text("middle_name")
         if own is None and whole is not None:
-            other = self._part("surname" if role == "first_name" else "first_name")
-            if other is not None and role == "first_name":
+            other = self._part("surname" if meaning == "first_name" else "first_name")
+            if other is not None and meaning == "first_name":
                 own = rest_of_name(whole, other)
             elif other is not None:
                 own = split_names(rest_of_name(whole, other), surname_first=False)[1]
             else:
                 header = self._block.headers[self._columns["full_name"][0]]
                 reverse = self._source.surname_first or role_of(header) == "surname_first_name"
-                own = split_names(whole, reverse)[role == "surname"]
-        parts = [own, middle] if role == "first_name" else [own]
+                own = split_names(whole, reverse)[meaning == "surname"]
+        parts = [own, middle] if meaning == "first_name" else [own]
         found = [part for part in parts if part is not None]
         return join_cells(found, " ") if found else None

@@ -4,6 +4,7 @@ import glob
 import os
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 
 import pandas as pd
@@ -58,9 +59,13 @@ def find_files(patterns: Sequence[str | os.PathLike[str]]) -> list[Path]:
     for pattern in patterns:
         for path in _expand(Path(pattern).expanduser()):
             # The shell expands wildcards itself, lock files and all.
-            if len(patterns) == 1 or not path.name.startswith(("~$", ".~lock.")):
+            if len(patterns) == 1 or not is_lock_file(path):
                 found.setdefault(path.resolve(), path)
     return list(found.values())
+
+
+def is_lock_file(path: Path) -> bool:
+    return path.name.startswith(("~$", ".~lock."))
 
 
 def _expand(pattern: Path) -> list[Path]:
@@ -87,7 +92,7 @@ def _expand(pattern: Path) -> list[Path]:
 
 def short_names(paths: Sequence[Path]) -> list[str]:
     """Each path from the folder that holds them all."""
-    whole = [Path(os.path.abspath(path)).parts for path in paths]  # noqa: PTH100 (keeps links' names)
-    shared = len(os.path.commonprefix([parts[:-1] for parts in whole]))
-    names = ("/".join(parts[shared:]) for parts in whole)
-    return [os.fsencode(name).decode(errors="replace") for name in names]
+    whole = [Path(os.path.normpath(path.absolute())).parts for path in paths]
+    folders = zip(*(parts[:-1] for parts in whole), strict=False)
+    shared = len(list(takewhile(lambda names: len(set(names)) == 1, folders)))
+    return [os.fsencode("/".join(parts[shared:])).decode(errors="replace") for parts in whole]

@@ -74,3 +74,12 @@ def _roles() -> dict[str, str]:
             if len(telling) > 1:
                 reordered[" ".join(sorted(telling))] = exact["".join(telling)] = role
     return reordered | exact
+
+
+@cache
+def header_pattern() -> str:
+    """Matches every wording of a header, and little else: a quick first sieve for whole columns."""
+    lists = word_list("headers") | word_list("header_filler")
+    texts = (text for role, wordings in lists.items() for text in (role, *wordings))
+    words = sorted({word for text in texts for word in words_in(text)})
+    return rf"^(?:[^\pL\pN]*(?:{'|'.join(words)}))+[^\pL]*(?:[(\[].*)?$"

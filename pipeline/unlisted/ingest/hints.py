@@ -37,7 +37,8 @@ def from_headings(axis: str, block: Block) -> Cells | None:
         for place, text in block.headings.items()
         if place < last and (value := mentioned(axis, [text]))
     }
-    if not sections:
+    first = mentioned(axis, block.titles[::-1])
+    if set(sections.values()) <= {first}:
         return None
-    values = pa.array([mentioned(axis, block.titles[::-1]), *sections.values()], TEXT)
+    values = pa.array([first, *sections.values()], TEXT)
     return Cells(np.searchsorted(list(sections), block.places), values)

@@ -6,20 +6,23 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from unlisted.ingest.cells import TEXT
 from unlisted.ingest.grid import Grid
-from unlisted.ingest.headers import is_elsewhere, role_of, squash
+from unlisted.ingest.headers import header_pattern, is_elsewhere, role_of, squash
 from unlisted.ingest.mapping import Wanted
+from unlisted.ingest.values.states import state_named
 
 Row = tuple[str, ...]
 
 _SEARCHED_ROWS = 100
-_FEW_VALUES = 2000
+_NOTE_CELLS = 4
 _TOTAL = r"^\W*((grand|sub|page|overall|state|annual|monthly|yearly)\W*)?totals?\b"
 _NOTE = re.compile(
     r"\W*(page \d|\d+ (rows?|records?)\b|end of|(notes?|nb|source|key|count|date|sign\w*)\s*[:.]"
     r"|(prepared|compiled|checked|approved|signed|printed|generated|exported|certified)\b"
-    r"|(no\.?|number) of\b|signature|confidential|continued|sum\b)|.*\btotals?\b|\W*$",
+    r"|(no\.?|number) of\b|signature|confidential|continued|sum\b)|.*\btotals?\b",
     re.IGNORECASE,
 )
 
@@ -73,11 +76,10 @@ def _find_header(grid: Grid, top: np.ndarray, wanted: Wanted) -> tuple[int, int,
     """The header's first and last rows, and its text."""
     if not len(top):
         return None
-    if (number := wanted.source.header_row) and not grid.has_schema:
-        place = number - 1
-        return (place, place, grid.rows(np.array([place]))[0]) if place < grid.height else None
+    if wanted.source.header_row is not None and not grid.has_schema:
+        return _numbered_header(grid, wanted)
     rows = grid.rows(top)
-    scores = [_score(row, wanted) for row in rows]
+    scores = [_score(row, wanted) * any(map(wanted.is_personal, row)) for row in rows]
     if grid.has_schema and scores[0]:
         return 0, 0, rows[0]
     if max(scores) < min(2, len(wanted.tags), int(grid.filled.max())):
@@ -87,12 +89,21 @@ def _find_header(grid: Grid, top: np.ndarray, wanted: Wanted) -> tuple[int, int,
     for upper in (at, at - 1):
         if 0 <= upper < len(rows) - 1 and top[upper + 1] == top[upper] + 1:
             stacked = _stack(rows[upper], rows[upper + 1])
-            lower_is_header = scores[upper + 1] >= 2 or rows[upper + 1] == stacked
-            groups = len(set(rows[upper]) - {""}) > 1
-            qualified = any(map(is_elsewhere, rows[upper])) and upper < at
-            if lower_is_header and groups and (qualified or _score(stacked, wanted) >= scores[at]):
+            if _is_one_header(rows[upper], rows[upper + 1], stacked, wanted):
                 return int(top[upper]), int(top[upper + 1]), stacked
     return int(top[at]), int(top[at]), rows[at]
+
+
+def _numbered_header(grid: Grid, wanted: Wanted) -> tuple[int, int, Row] | None:
+    """`header_row = 0` says that there is none, and the columns go by their numbers."""
+    place = (wanted.source.header_row or 0) - 1
+    if place >= grid.height:
+        return None
+    return (
+        place,
+        place,
+        grid.rows(np.array([place]))[0] if place >= 0 else ("",) * len(grid.columns),
+    )
 
 
 def _stack(upper: Row, lower: Row) -> Row:
@@ -100,37 +111,37 @@ def _stack(upper: Row, lower: Row) -> Row:
     headers, group = [], ""
     for over, under in zip(upper, lower, strict=True):
         group = over or (group if under else "")
-        both = f"{group} {under}".strip() if under != group else under
-        keeps_group = not under or is_elsewhere(group) or not role_of(under)
-        headers.append(
-            both if keeps_group and (role_of(both) or is_elsewhere(group)) else under or over
-        )
+        both = f"{group} {under}"
+        qualifies = is_elsewhere(group) or (role_of(both) and role_of(both) != role_of(under))
+        headers.append(both if under and under != group and qualifies else under or over)
     return tuple(headers)
+
+
+def _is_one_header(upper: Row, lower: Row, stacked: Row, wanted: Wanted) -> bool:
+    above, below, together = (_score(row, wanted) for row in (upper, lower, stacked))
+    if stacked == lower or len(set(upper) - {""}) < 2:
+        return False
+    # "Next of kin" over "Name" and "Address" rightly takes some fields away.
+    return together > max(above, below) or (below >= 2 and together >= max(above, below / 2))
 
 
 def _later_headers(
     grid: Grid, body: np.ndarray, headers: Row, above: list[Row], wanted: Wanted
 ) -> tuple[dict[int, Row], list[int]]:
     """The headers that start a new block, and the places of all repeated headers."""
-    known = pa.array(list({cell for row in above[-2:] for cell in row if cell}), pa.large_string())
+    known = {cell for row in above[-2:] for cell in row if cell}
     hits = np.zeros(grid.height, np.int32)
     for column in grid.columns:
-        flags = pa.compute.is_in(column.values, known)
-        if len(column.values) <= _FEW_VALUES:
-            texts = column.values.to_pylist()
-            worded = [
-                bool(text) and text[0].isalpha() and wanted.recognises(text) for text in texts
-            ]
-            flags = pa.compute.or_(flags, pa.array(worded, pa.bool_()))
-        hits += column.where(flags)
-    needed = max(min(2, len(grid.columns)), _score(headers, wanted) // 2)
-    places = body[hits[body] >= min(2, needed)]
+        worded = pc.match_substring_regex(column.values, header_pattern(), ignore_case=True)
+        texts = known | set(filter(wanted.recognises, column.values.filter(worded).to_pylist()))
+        hits += column.where(pc.is_in(column.values, pa.array(texts, TEXT)))
+    places = body[hits[body] >= min(2, len(grid.columns))]
     original = {tuple(map(squash, row)) for row in above[-2:]}
     starts, repeats, current = {}, [], headers
     for place, row in zip(places.tolist(), grid.rows(places), strict=True):
         if tuple(map(squash, row)) in original:
             row = headers
-        elif _score(row, wanted) < max(needed, grid.filled[place] / 2):
+        elif _score(row, wanted) < 3 and 3 * _score(row, wanted) < 2 * grid.filled[place]:
             continue
         repeats.append(place)
         if row != current:
@@ -140,61 +151,51 @@ def _later_headers(
 
 def _find_furniture(grid: Grid, body: np.ndarray, headers: Row, above: set[Row]) -> dict[int, str]:
     """Totals, page numbers, signatures, repeated titles and rows that hold only their number."""
-    if grid.has_schema and len(grid.columns) < 3:
-        return {}
-    width = sum(map(bool, headers))
-    totals = np.zeros(grid.height, bool)
-    for column in grid.columns[:4]:
-        totals |= column.matches(_TOTAL)
-    sparse = grid.filled[body] <= max(1, width // 2)
-    places = body[sparse | totals[body]]
-    full = body[~sparse & ~totals[body]]
+    width = sum(map(bool, headers)) or len(headers)
+    sparse = grid.filled <= min(max(1, width // 2), _NOTE_CELLS)
+    odd = sparse.copy()
+    for column in grid.columns:
+        odd |= column.matches(_TOTAL)
+    places, full = body[odd[body]], body[~odd[body]]
     end = _end_of_table(grid, int(full[-1])) if len(full) else grid.height
     furniture = {}
     for place, row in zip(places.tolist(), grid.rows(places), strict=True):
         cells = [cell for cell in row if cell]
-        lone = len(cells) == 1 and width > 2
         if (
             row in above
             or place >= end
             or _is_total(cells)
-            or (len(cells) < width and grid.filled[place] <= 4 and _is_note(cells))
-            or (lone and _is_heading(row, headers))
+            or (sparse[place] and _is_note(cells))
+            or (len(cells) == 1 and width > 2 and _is_heading(row, headers))
         ):
             furniture[place] = _text(row)
     return furniture
 
 
 def _end_of_table(grid: Grid, last_full: int) -> int:
-    """A blank row after the last full one ends the table, if little comes after it."""
+    """A blank row after the last full one ends the table, if only a few notes come after it."""
     tail = grid.filled[last_full:]
-    blanks = np.flatnonzero(tail == 0)
-    if len(blanks) and tail[blanks[0] :].max() <= 2 and np.count_nonzero(tail[blanks[0] :]) <= 60:
-        return last_full + int(blanks[0])
+    notes = tail[np.argmin(tail) :]
+    if notes[0] == 0 and notes.max() <= 2 and np.count_nonzero(notes) <= _SEARCHED_ROWS / 2:
+        return grid.height - len(notes)
     return grid.height
 
 
 def _is_total(cells: list[str]) -> bool:
-    words = [cell for cell in cells if re.search(r"[^\W\d]", cell)]
-    return 0 < len(words) <= 2 and any(re.match(_TOTAL, cell, re.IGNORECASE) for cell in words)
+    """A label, perhaps with the state that it is for, and figures."""
+    words = [cell for cell in cells if re.search(r"[^\W\d]", cell) and not state_named(cell)]
+    return 0 < len(words) <= 2 and bool(re.match(_TOTAL, words[0], re.IGNORECASE))
 
 
 def _is_note(cells: list[str]) -> bool:
-    return bool(_NOTE.match(cells[0])) and (
-        any(map(str.isalnum, cells[0])) or not any(map(str.isalnum, "".join(cells)))
-    )
+    return bool(_NOTE.match(cells[0])) or not any(map(str.isalnum, "".join(cells)))
 
 
 def _is_heading(row: Row, headers: Row) -> bool:
     """A lone cell that cannot be the start of a record."""
-    from unlisted.ingest.values.states import state_named
-
     at, text = next((at, cell) for at, cell in enumerate(row) if cell)
     role = role_of(headers[at])
-    if role == "serial_number" or not headers[at] or state_named(text):
+    if role == "serial_number" or (any(headers) and not headers[at]) or state_named(text):
         return True
-    return (
-        at == 0
-        and bool(re.fullmatch(r"(\D+ )?(19|20)\d\d", text) or len(text.split()) > 4)
-        and role != "address"
-    )
+    is_title = re.fullmatch(r"(\D+ )?(19|20)\d\d", text) or len(text.split()) > 4
+    return bool(is_title) and not any(headers[:at]) and role != "address"

@@ -2,16 +2,18 @@
 
 import datetime as dt
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from unlisted.ingest.assembly import assemble, refuse_if_unusable
+from unlisted.ingest.cells import Cells
 from unlisted.ingest.files import Source, list_files, list_settings, short_names
 from unlisted.ingest.mapping import Wanted
 from unlisted.ingest.register import Register
 from unlisted.ingest.strata import stratify
-from unlisted.ingest.tables import AXES, Export, read_dataframe, read_file
+from unlisted.ingest.tables import AXES, Export, Table, read_dataframe, read_file
 from unlisted_config.errors import InputError
 from unlisted_config.lists import ListSettings, ReadingSettings
 from unlisted_config.settings import Settings
@@ -42,26 +44,48 @@ def read_lists(
 def build_registers(
     names: Sequence[str], exports: Sequence[Export], wanted: Sequence[Wanted]
 ) -> list[Register]:
+    for each in zip(names, exports, strict=True):
+        _refuse_absent_columns(*each)
+    exports = _settle_ages(names, exports)
     # A sheet made ready for next year has no say in the strata.
     lists = [[t for t in export.tables if len(t.rows)] or export.tables for export in exports]
     strata = {axis: stratify(axis, lists, [each.source for each in wanted]) for axis in AXES}
     registers = []
     for side, (name, export) in enumerate(zip(names, exports, strict=True)):
         notes = [note for axis in AXES for note in strata[axis][1][side]]
-        notes += _note_undated_births(export)
         columns = {axis: strata[axis][0][side] for axis in AXES}
         warnings = export.warnings + [f"{name}: {note}" for note in notes]
         registers.append(assemble(name, export.tables, columns, wanted[side], warnings))
     return registers
 
 
-def _note_undated_births(export: Export) -> list[str]:
-    if not any(table.undated_births for table in export.tables):
-        return []
-    return [
-        f"has dates of birth but no year, so ages are as of {dt.date.today().year}; set `year`, "
-        'or use birth_date = "date" in a tag'
-    ]
+def _refuse_absent_columns(name: str, export: Export) -> None:
+    if absent := set.intersection(*(table.absent for table in export.tables)):
+        field, header = min(absent, key=str)
+        raise InputError(
+            f'{export.tables[0].file}: has no column "{header}", which columns.{field} names for '
+            f"{name}; `unlisted check` shows the headers"
+        )
+
+
+def _settle_ages(names: Sequence[str], exports: Sequence[Export]) -> list[Export]:
+    """With no year, births give today's ages, which can be compared only with their like."""
+    alike = all(table.undated_births for export in exports for table in export.tables)
+    outcome = f"are as of {dt.date.today().year}" if alike else "are not used"
+    settled = []
+    for name, export in zip(names, exports, strict=True):
+        if any(table.undated_births for table in export.tables):
+            warning = f"{name}: has dates of birth but no year, so its ages {outcome}; set `year`"
+            tables = export.tables if alike else [_without_age(table) for table in export.tables]
+            export = Export(tables, [*export.warnings, warning])
+        settled.append(export)
+    return settled
+
+
+def _without_age(table: Table) -> Table:
+    if not table.undated_births or "age" not in table.values:
+        return table
+    return replace(table, values=table.values | {"age": Cells.constant(None, len(table.rows))})
 
 
 def _list_names(paths: Sequence[list[Path]], sources: Sequence[ListSettings]) -> list[str]:
@@ -94,6 +118,10 @@ def _read_list(
                 "from unlisted_sql.sources.run_query"
             )
         return read_dataframe(query(wanted.source, settings), name, wanted, settings)
+    return read_files(paths, wanted, settings)
+
+
+def read_files(paths: Sequence[Path], wanted: Wanted, settings: ReadingSettings) -> Export:
     exports = [
         read_file(path, label, wanted, settings)
         for path, label in zip(paths, short_names(paths), strict=True)

@@ -2,20 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from unlisted.ingest.grid import column_letter
-from unlisted.ingest.headers import role_of, squash
+from unlisted.ingest.headers import role_of, squash, words_in
 from unlisted_config.errors import InputError
 from unlisted_config.lists import ListSettings
 from unlisted_config.settings import Settings
 from unlisted_config.tags import Kind
 
 _ALWAYS = ("id", "state", "date", "year", "sex", "referred")
+_IMPERSONAL = ("id", "serial_number", "state", "other_state", "date", "year", "referred")
+_NAME_HALVES = {"first_name", "surname"}
 # Columns from which a field is worked out where it has none of its own.
 _INGREDIENTS = {
     "first_name": ("middle_name", "full_name", "surname"),
     "surname": ("full_name", "first_name"),
+    "full_name": ("first_name", "middle_name", "surname"),
     "age": ("birth_date",),
 }
 # Each field's roles, best first. A later one is used only where no column has an earlier one.
@@ -31,6 +34,10 @@ _PREFERENCES = {
 _ADDRESS_PARTS = ("house", "address", "street", "area", "ward", "town", "lga")
 # Beside a whole address, these are more often a hospital's ward and a place of origin.
 _DOUBTFUL_PARTS = ("ward", "lga")
+# A hospital's own columns, or a house number, are no address without one of these.
+_PLACES = ("address", "street", "area", "town", "lga")
+_STANDARD = ("first_name", "surname", "age", "religion", "address", "substance", "sex")
+# A field may be spread over several of these.
 _SEVERAL = ("street", "area", "town", "middle_name", "other_substance")
 
 
@@ -43,9 +50,7 @@ class Wanted:
         self.kinds: dict[str, Kind] = dict(self.tags)
         if settings.estimate.by and settings.estimate.by not in _ALWAYS:
             self.kinds.setdefault(settings.estimate.by, "category")
-        ingredients = [
-            part for name in self.kinds for part in _INGREDIENTS.get(self.role(name), ())
-        ]
+        ingredients = [part for name in self.kinds for part in ingredients_of(name)]
         self.fields = list(dict.fromkeys([*self.kinds, *_ALWAYS, *ingredients]))
         for setting, names in (("columns", source.columns), ("fill_down", source.fill_down)):
             if unknown := [name for name in names if name not in self.fields]:
@@ -53,68 +58,65 @@ class Wanted:
                     f"lists.{setting}: {unknown[0]} is not a field; the fields are "
                     + ", ".join(self.fields)
                 )
-        self.personal = {*self.tags, *ingredients}
         named = [name for names in source.columns.values() for name in names]
         self._named = {squash(name) for name in (*self.kinds, *named) if isinstance(name, str)}
 
-    def role(self, name: str) -> str:
-        """`given_name` is looked for, and worked out, as `first_name` is."""
-        if self.kinds.get(name) == "age":
-            return "age"
-        return role_of(name) or name
-
     def recognises(self, header: str) -> bool:
         return bool(header) and (role_of(header) is not None or squash(header) in self._named)
+
+    def is_personal(self, header: str) -> bool:
+        """Whether it could head a tag's column, as "State" and "Year" in a title could not."""
+        return bool(header) and (
+            squash(header) in self._named or role_of(header) not in (None, *_IMPERSONAL)
+        )
+
+
+def role(name: str) -> str:
+    """A field called `given_name` is looked for, and worked out, as `first_name` is."""
+    return role_of(name) or name
+
+
+def ingredients_of(name: str) -> tuple[str, ...]:
+    return _INGREDIENTS.get(role(name), ())
 
 
 @dataclass(frozen=True)
 class Mapping:
     columns: dict[str, list[int]]
-    doubts: list[str] = field(default_factory=list)
+    doubts: list[str]
+
+    absent: set[tuple[str, str | int]]
+    """The field and header of each configured column that is not there."""
 
 
 def map_columns(
     headers: Sequence[str], wanted: Wanted, where: str, alike: Callable[[int, int], bool]
 ) -> Mapping:
     """`alike` tells whether the second column adds nothing to the first."""
-    search = _Search(headers, where, alike)
-    columns = {name: search.named(name, given) for name, given in wanted.source.columns.items()}
-    if columns.get("date") == [] or columns.get("year") == []:
+    search, source = _Search(headers, where, alike), wanted.source
+    columns = {name: search.named(name, given) for name, given in source.columns.items()}
+    # Another of the list's files may be the one that needed the help.
+    columns = {name: found for name, found in columns.items() if found or not source.columns[name]}
+    if "date" in columns or "year" in columns or source.year:
         columns = {"date": [], "year": []} | columns
-    if wanted.source.state:
-        columns["state"] = []
-    if wanted.source.year:
-        columns["year"] = columns["date"] = []
-    # A field of the user's own goes by its name, even where another column means the same.
-    for name in wanted.kinds:
-        own = [at for at, header in enumerate(headers) if squash(header) == squash(name)]
-        if name not in columns and own and not _is_standard(name, wanted):
-            columns[name] = search.one(name, own)
-    # The two tags must not share a column by accident.
+    if source.state:
+        columns.setdefault("state", [])
+    if columns.get("full_name"):
+        columns = {name: [] for name in wanted.fields if role(name) in _NAME_HALVES} | columns
     search.taken = {at for found in columns.values() for at in found}
+    # The user's own fields choose first, by name and then by meaning, and share no column.
+    own = [name for name in wanted.kinds if name not in _STANDARD]
+    for find in (search.by_name, search.by_role):
+        for name in own:
+            if name not in columns and (found := find(name)):
+                columns[name] = found
+                search.taken.update(found)
     for name in wanted.fields:
-        if name not in columns and not _is_needless(name, columns, wanted):
-            columns[name] = search.by_role(name, wanted.role(name), wanted)
-    return Mapping({name: found for name, found in columns.items() if found}, search.doubts)
-
-
-def _is_standard(name: str, wanted: Wanted) -> bool:
-    standard = (*_INGREDIENTS, "religion", "address", "substance", "sex")
-    return name in standard and wanted.role(name) == name
-
-
-def _is_needless(name: str, columns: dict[str, list[int]], wanted: Wanted) -> bool:
-    found = {wanted.role(other) for other, at in columns.items() if at}
-    if name in wanted.kinds:
-        # Told where the whole name is, the user does not want its parts from elsewhere.
-        return wanted.role(name) in ("first_name", "surname") and bool(
-            wanted.source.columns.get("full_name")
-        )
-    if name == "full_name":
-        return {"first_name", "surname"} <= found
-    if name in ("date", "year"):
-        return any(wanted.source.columns.get(other) for other in ("date", "year"))
-    return False
+        halves = {role(other) for other, found in columns.items() if found} & _NAME_HALVES
+        if name not in columns and not (name == "full_name" and halves == _NAME_HALVES):
+            columns[name] = search.by_role(name)
+    in_use = {name: found for name, found in columns.items() if found}
+    return Mapping(in_use, search.doubts, search.absent)
 
 
 class _Search:
@@ -125,6 +127,7 @@ class _Search:
             self._roles[role_of(header)].append(at)
         self.taken: set[int] = set()
         self.doubts: list[str] = []
+        self.absent: set[tuple[str, str | int]] = set()
 
     def named(self, name: str, given: Sequence[str | int]) -> list[int]:
         found = []
@@ -132,18 +135,20 @@ class _Search:
             if isinstance(header, int):
                 places = [header - 1] if header <= len(self._headers) else []
             else:
-                places = [at for at, text in enumerate(self._headers) if text == header] or [
-                    at for at, text in enumerate(self._headers) if squash(text) == squash(header)
-                ]
-            found += self.one(name, places)
+                exact = [at for at, text in enumerate(self._headers) if text == header]
+                places = exact or self._spelled(header)
+            if not places:
+                self.absent.add((name, header))
+            found += self._one(name, places)
         return found
 
-    def by_role(self, name: str, role: str, wanted: Wanted) -> list[int]:
-        if role == "address" and name in wanted.kinds:
-            whole = bool(self._free("address", name))
-            parts = [part for part in _ADDRESS_PARTS if not (whole and part in _DOUBTFUL_PARTS)]
-            return [at for part in parts for at in self._of_role(name, part)]
-        for choice in _PREFERENCES.get(role, (role,)):
+    def by_name(self, name: str) -> list[int]:
+        return self._one(name, self._spelled(name))
+
+    def by_role(self, name: str) -> list[int]:
+        if role(name) == "address":
+            return self._address(name)
+        for choice in _PREFERENCES.get(role(name), (role(name),)):
             if found := self._of_role(name, choice):
                 if choice == "substance":
                     found += self._of_role(name, "other_substance")
@@ -152,35 +157,44 @@ class _Search:
                 return found
         return []
 
-    def one(self, name: str, places: list[int]) -> list[int]:
-        for best in places:
-            if all(other == best or self._alike(best, other) for other in places):
-                return [best]
-        if name == "id" and places:
-            # An id only labels a row, so the choice cannot change a count.
-            self._note_choice(name, places[0], places[1:])
-            return places[:1]
-        if places:
-            first = self._headers[places[0]]
-            twins = sum(squash(self._headers[at]) == squash(first) for at in places) > 1
-            example = places[0] + 1 if twins else f'"{first}"'
-            raise InputError(
-                f"{self._where}: {' and '.join(map(self._describe, places))} could each be "
-                f"{name}; choose under [[lists]], as in columns = {{ {name} = {example} }}"
-            )
-        return []
+    def _address(self, name: str) -> list[int]:
+        if not any(self._free(part, name) for part in _PLACES):
+            return []
+        whole = bool(self._free("address", name))
+        parts = [part for part in _ADDRESS_PARTS if not (whole and part in _DOUBTFUL_PARTS)]
+        return [at for part in parts for at in self._of_role(name, part)]
+
+    def _spelled(self, header: str) -> list[int]:
+        return [at for at, text in enumerate(self._headers) if squash(text) == squash(header)]
 
     def _free(self, role: str, name: str) -> list[int]:
-        return [at for at in self._roles[role] if at not in self.taken or name == "sex"]
+        return [at for at in self._roles[role] if at not in self.taken or name in ("id", "sex")]
 
     def _of_role(self, name: str, role: str) -> list[int]:
         places = self._free(role, name)
-        if role in _SEVERAL:
-            return sorted(
-                places,
-                key=lambda at: self._headers[at][-1:].isdigit() and self._headers[at][-1:] or "",
-            )
-        return self.one(name, places)
+        if role not in _SEVERAL:
+            return self._one(name, places)
+        # In the order of their numbers, then of their wording, however the columns are arranged.
+        wordings = {tuple(words_in(self._headers[at]))[::-1]: self._headers[at] for at in places}
+        return [at for _, header in sorted(wordings.items()) for at in self.named(name, [header])]
+
+    def _one(self, name: str, places: list[int]) -> list[int]:
+        for best in places:
+            if all(other == best or self._alike(best, other) for other in places):
+                return [best]
+        if not places:
+            return []
+        if name == "id":
+            # An id only labels a row, so the choice cannot change a count.
+            best = next((at for at in places if squash(self._headers[at]) == "id"), places[0])
+            self._note_choice(name, best, [at for at in places if at != best])
+            return [best]
+        first = self._headers[places[0]]
+        example = places[0] + 1 if self._headers.count(first) > 1 else f'"{first}"'
+        raise InputError(
+            f"{self._where}: {' and '.join(map(self._describe, places))} could each be "
+            f"{name}; choose under [[lists]], as in columns = {{ {name} = {example} }}"
+        )
 
     def _note_choice(self, name: str, chosen: int, rivals: list[int]) -> None:
         self.doubts.append(

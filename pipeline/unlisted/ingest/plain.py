@@ -1,12 +1,13 @@
 """Small tables that are not registers: counts, histories, populations."""
 
 import os
+import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from unlisted.ingest.formats import read_bytes, read_grids
+from unlisted.ingest.formats import read_bytes, read_grids, read_pipe
 from unlisted.ingest.limits import Limits
 from unlisted_config.errors import InputError
 from unlisted_config.lists import ListSettings, ReadingSettings
@@ -15,10 +16,14 @@ from unlisted_config.lists import ListSettings, ReadingSettings
 def read_table(path: str | os.PathLike[str]) -> pd.DataFrame:
     """Trimmed text, "" where blank, indexed by row number as a spreadsheet shows it.
 
-    It takes any format that a list may have. Titles, blank rows and repeated headers are left out.
+    It takes any format that a list may have, and "-" for standard input. Titles, blank rows and
+    repeated headers are left out.
     """
+    piped = str(path) == "-"
+    path = "standard input" if piped else path
     limits = Limits(str(path), ReadingSettings())
-    grids = read_grids(read_bytes(Path(path), limits), ListSettings(), limits)
+    content = read_pipe(sys.stdin.buffer, limits) if piped else read_bytes(Path(path), limits)
+    grids = read_grids(content, ListSettings(), limits)
     grid = next((grid for grid in grids if grid.filled.any() and not grid.hidden), None)
     if grid is None:
         raise InputError(f"{path}: is empty")

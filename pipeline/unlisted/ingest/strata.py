@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
-from unlisted.ingest.cells import Cells
+from unlisted.ingest.cells import TEXT, Cells
 from unlisted.ingest.tables import Table
 from unlisted.ingest.values.states import unify_states
 from unlisted_config.errors import InputError
@@ -79,16 +80,12 @@ def _is_all(cells: Cells, hint: str, axis: str) -> bool:
 
 
 def _stray_warning(tables: Sequence[Table], states: Cells, strays: set[str]) -> list[str]:
-    stray = states.where(
-        pc.is_in(
-            states.values,
-            Cells.constant(None, 0).values.from_pandas(list(strays), type=states.values.type),
-        )
-    )
+    stray = states.where(pc.is_in(states.values, pa.array(strays, TEXT)))
     if not stray.any():
         return []
-    places = [(table.file, row) for table in tables for row in table.rows.tolist()]
-    file, row = places[int(np.argmax(stray))]
+    ends = np.cumsum([len(table.rows) for table in tables])
+    file = tables[np.searchsorted(ends, stray.argmax(), side="right")].file
+    row = np.concatenate([table.rows for table in tables])[stray.argmax()]
     return [
         f"{stray.sum():,} rows name no Nigerian state and are counted under the name as typed; "
         f"the first is {file}, row {row}"

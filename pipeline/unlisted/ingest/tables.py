@@ -33,6 +33,7 @@ class Table:
     file: str
     sha256: str
     form: str
+    sheet: str | None
     header_row: int
     headers: tuple[str, ...]
     columns: dict[str, list[int]]
@@ -51,6 +52,7 @@ class Table:
     undated_births: bool
     unread: dict[str, Unread]
     doubts: list[str]
+    absent: set[tuple[str, str | int]]
 
 
 @dataclass(frozen=True, repr=False)
@@ -94,7 +96,7 @@ def _read_sheets(grids: list[Grid], name: str, sha256: str, wanted: Wanted) -> E
     for grid in grids:
         # A summary, or the lists behind drop-down menus, has few of the register's columns.
         if tags.get(grid, 0) > (0 if chosen else tags[best] / 2):
-            export.tables.extend(found[grid])
+            _keep_registers(found[grid], wanted, export)
         elif grid not in found:
             export.warnings.append(f"{labels[grid]}: not read, as it is hidden; see `sheets`")
         elif chosen or (not tags[grid] and _is_as_wide(grid, best)):
@@ -102,6 +104,16 @@ def _read_sheets(grids: list[Grid], name: str, sha256: str, wanted: Wanted) -> E
         else:
             export.warnings.append(f"{labels[grid]}: not read, as it is no register; see `sheets`")
     return export
+
+
+def _keep_registers(tables: list[Table], wanted: Wanted, export: Export) -> None:
+    for table in tables:
+        if _most_tags([table], wanted) > _most_tags(tables, wanted) / 2:
+            export.tables.append(table)
+        else:
+            export.warnings.append(
+                f"{table.file}: not read from row {table.header_row}, where another table starts"
+            )
 
 
 def _most_tags(tables: list[Table], wanted: Wanted) -> int:
@@ -129,8 +141,6 @@ def _tables(grid: Grid, label: str, name: str, sha256: str, wanted: Wanted) -> I
         columns = mapping.columns
         if "id" not in wanted.source.columns and grid.index_column is not None:
             columns.setdefault("id", [grid.index_column])
-        if not wanted.personal & columns.keys():
-            continue
         _refuse_cut_short(grid, block, label)
         names = [grid.sheet or "", *reversed(name.split("/")), " ".join(block.titles)]
         hinted = {axis: value for axis in AXES if (value := hints.mentioned(axis, names))}
@@ -140,6 +150,7 @@ def _tables(grid: Grid, label: str, name: str, sha256: str, wanted: Wanted) -> I
             file=label,
             sha256=sha256,
             form=grid.form,
+            sheet=grid.sheet,
             header_row=block.header_place + 1,
             headers=block.headers,
             columns=columns,
@@ -151,6 +162,7 @@ def _tables(grid: Grid, label: str, name: str, sha256: str, wanted: Wanted) -> I
             undated_births=not dated and "birth_date" in columns and "age" not in columns,
             unread=reader.unread,
             doubts=[*grid.doubts, *mapping.doubts],
+            absent=mapping.absent,
         )
 
 
@@ -188,10 +200,16 @@ def _adds_nothing(grid: Grid, block: Block, first: int, second: int) -> bool:
     return same.true_count == other.present.sum()
 
 
+def _width(widths: np.ndarray, block: Block) -> int:
+    """The header's, or the usual row's where that is longer, as under a column with no header."""
+    usual = np.bincount(widths[block.places], minlength=1).argmax()
+    return int(max(usual, widths[max(block.header_place, 0)]))
+
+
 def _shifted(grid: Grid, block: Block) -> np.ndarray:
     shifted = np.zeros(len(block.places), bool)
     if grid.widths is not None:
-        for column in grid.columns[grid.widths[block.header_place] :]:
+        for column in grid.columns[_width(grid.widths, block) :]:
             shifted |= column.present[block.places]
     return shifted
 
@@ -201,7 +219,7 @@ def _refuse_cut_short(grid: Grid, block: Block, label: str) -> None:
     if grid.widths is None or not grid.ends_mid_line or grid.height - 1 not in block.places[1:]:
         return
     widths = grid.widths[block.places]
-    if widths[-1] < min(widths[:-1].min(), grid.widths[block.header_place]):
+    if widths[-1] < min(widths[:-1].min(), _width(grid.widths, block)):
         raise InputError(
             f"{label}: is cut short in row {grid.height}; copy it again, or complete that row"
         )

@@ -2,9 +2,9 @@
 
 import gzip
 import io
-import stat
 import zlib
 from pathlib import Path
+from typing import BinaryIO
 
 from unlisted.ingest.formats.delimited import read_delimited
 from unlisted.ingest.formats.frames import read_parquet
@@ -32,23 +32,24 @@ _OTHER_KINDS = {
 
 def read_bytes(path: Path, limits: Limits) -> bytes:
     try:
-        status = path.stat()
-        if stat.S_ISDIR(status.st_mode):
+        if path.is_dir():
             raise InputError(f"{path}: is a folder, not a file")
-        limits.check_file(status.st_size)
+        limits.check_file(path.stat().st_size)
         with path.open("rb") as stream:
-            if stat.S_ISREG(status.st_mode):
-                return stream.read()
-            # A pipe does not tell its size.
-            content = bytearray()
-            while piece := stream.read(1 << 20):
-                content += piece
-                limits.check_file(len(content))
-            return bytes(content)
+            return stream.read() if path.is_file() else read_pipe(stream, limits)
     except (FileNotFoundError, NotADirectoryError):
         raise InputError(f"{path}: no such file") from None
     except PermissionError:
         raise InputError(f"{path}: cannot be read; it is locked, or access is denied") from None
+
+
+def read_pipe(stream: BinaryIO, limits: Limits) -> bytes:
+    """A pipe does not tell its size beforehand."""
+    content = bytearray()
+    while piece := stream.read(1 << 20):
+        content += piece
+        limits.check_file(len(content))
+    return bytes(content)
 
 
 def read_grids(content: bytes, source: ListSettings, limits: Limits) -> list[Grid]:

@@ -67,8 +67,8 @@ def read_parquet(content: bytes, limits: Limits) -> Grid:
         groups = range(metadata.num_row_groups)
         limits.check_unpacked(sum(metadata.row_group(at).total_byte_size for at in groups))
         # As dictionaries, so that a long value in every row is unpacked once.
-        paths = [metadata.schema.column(at).path for at in range(metadata.num_columns)]
-        flat = [path for path in paths if path in metadata.schema.to_arrow_schema().names]
+        names = metadata.schema.to_arrow_schema().names
+        flat = [column.path for column in metadata.schema if column.path in names]
         table = pq.ParquetFile(pa.BufferReader(content), read_dictionary=flat).read()
         return read_frame(table.to_pandas(integer_object_nulls=True), limits, "Parquet")
     except (pa.ArrowException, OSError):
@@ -78,7 +78,9 @@ def read_parquet(content: bytes, limits: Limits) -> Grid:
 
 
 def _from_pandas(column: pd.Series | pd.Index) -> Cells:
-    if pd.api.types.infer_dtype(column) == "string":
+    if pd.api.types.is_datetime64_any_dtype(column.dtype):
+        column = pd.DatetimeIndex(column).tz_localize(None).normalize()
+    elif pd.api.types.infer_dtype(column) == "string":
         try:
             return Cells.encode(pa.array(column, TEXT, from_pandas=True))
         except UnicodeEncodeError:
@@ -87,7 +89,7 @@ def _from_pandas(column: pd.Series | pd.Index) -> Cells:
         codes, distinct = pd.factorize(column, use_na_sentinel=False)
     except TypeError:  # Lists cannot be hashed.
         codes, distinct = np.arange(len(column)), column
-    return Cells(codes, pa.array([as_text(value) for value in distinct], TEXT))
+    return Cells(codes, pa.array([as_text(value) for value in distinct.tolist()], TEXT))
 
 
 def _with_header(

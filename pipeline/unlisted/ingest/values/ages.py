@@ -7,13 +7,15 @@ import numpy as np
 import pyarrow as pa
 
 from unlisted.ingest.cells import TEXT, Cells
-from unlisted.ingest.values.dates import date_parts
+from unlisted.ingest.values.dates import date_parts, parse_date, serial_of
 
 _OLDEST = 120
+# Past this, a date of birth is a placeholder such as 1 January 1900.
+_OLDEST_FROM_BIRTH = 100
 _WIDEST_BAND = 10
 _YEARS = r" ?(?:y|yrs?|years?|y/o|yo|ans)?\.?(?: old)?"
 _ABOUT = r"(?:(?:about|abt|approx|around|aged?|c|ca)[.:]? ?|[~≈] ?)?"
-_AGE = re.compile(rf"{_ABOUT}(\d{{1,3}})(?:[.,]\d+| ?1⁄2)?{_YEARS}(?:,? ?\d+ ?m[a-z]*)?\??")
+_AGE = re.compile(rf"{_ABOUT}(\d{{1,3}})(?:[.,]\d\d?|\.\d+)?{_YEARS}(?:,? ?\d+ ?m[a-z]*)?\??")
 _BAND = re.compile(rf"(\d\d?){_YEARS} ?(?:[-–—]|to) ?(\d\d?){_YEARS}")
 _MONTHS = re.compile(r"(\d{1,3}) ?(?:months?|mths?|mos?)(?: old)?")
 # These are understood, and say too little to compare.
@@ -25,7 +27,10 @@ VAGUE = (
 
 def parse_age(text: str) -> str | None:
     """A band of up to ten years gives its middle."""
-    text = unicodedata.normalize("NFKC", text.replace("½", " ½")).lower().replace("  ", " ")
+    text = unicodedata.normalize("NFKC", text.replace("½", "")).lower().strip()
+    # An age typed into a cell that is formatted for dates.
+    if re.fullmatch(r"1900-0[1-4]-\d\d", text) and parse_date(text) == text:
+        text = str(serial_of(text))
     if match := _AGE.fullmatch(text):
         return str(int(match[1])) if 0 < int(match[1]) <= _OLDEST else None
     if match := _MONTHS.fullmatch(text):
@@ -40,6 +45,6 @@ def ages_on(births: Cells, dates: Cells) -> Cells:
     born, birthday = date_parts(births)
     year, day = date_parts(dates)
     ages = year - born - ((day > 0) & (day < birthday))
-    known = (born > 0) & (year > 0) & (ages > 0) & (ages <= _OLDEST)
+    known = (born > 0) & (year > 0) & (ages > 0) & (ages <= _OLDEST_FROM_BIRTH)
     values = pa.array([None, *map(str, range(1, _OLDEST + 1))], TEXT)
     return Cells(np.where(known, ages, 0), values)

@@ -6,9 +6,8 @@ from functools import cache
 from unlisted.ingest.headers import squash
 from unlisted_config.vocabulary import word_list
 
-_YES = frozenset({"yes", "y", "true", "t", "1", "x", "referred", "referral", "ndlea"})
+_YES = frozenset({"yes", "y", "true", "t", "1", "x", "referred", "referral", *"✓✔☑√"})
 _NO = frozenset({"no", "n", "false", "f", "0", "notreferred", "self", "selfreferred", "walkin"})
-TICKS = "^[✓✔☑√]$"
 
 
 def parse_sex(text: str) -> str | None:
@@ -22,8 +21,8 @@ def _sexes() -> dict[str, str]:
 
 
 def parse_referral(text: str, meaning_yes: Collection[str]) -> str | None:
-    """ "yes", "no", or None if it is neither."""
+    """`yes`, `no`, or None if it is neither."""
     word = squash(text.removesuffix(".0"))
     if meaning_yes:
         return "yes" if word in map(squash, meaning_yes) else "no"
-    return "yes" if word in _YES or text in TICKS[2:-2] else "no" if word in _NO else None
+    return "yes" if word in _YES else "no" if word in _NO else None

@@ -6,6 +6,7 @@ import re
 import unicodedata
 
 import numpy as np
+import pyarrow.compute as pc
 
 from unlisted.ingest.cells import Cells
 from unlisted_config.lists import DateOrder
@@ -22,13 +23,15 @@ _TIME = re.compile(
     r"(?:t|\b)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]\.?m\.?|hrs)?"
     r" ?(?:z|utc|gmt|wat)?(?: ?[+-]\d\d:?(?:\d\d)?$)?|(?<= )\d{1,2}(?:\.\d\d)? ?[ap]m$"
 )
-_FILLER = re.compile(
-    r"(?<=\d)(?:st|nd|rd|th)\b|\b(?:of|at|year|yr|q[1-4]|(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?)\b"
-)
+_PLAIN_TIME = r"[ T]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M|Z|[+-]\d\d:?\d\d)?$|^(\d{5})\.\d+$"
+_WEEKDAYS = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
+_FILLER = re.compile(rf"(?<=\d)(?:st|nd|rd|th)\b|\b(?:of|at|year|yr|q[1-4]|{_WEEKDAYS})\b")
 _NUMBER = re.compile(r"(\d{1,2},\d{3}|\d{4,5})(?:[.,]\d+)?|(\d{8})(?:\.0+|t?\d{6}z?)?")
 _SHORT_DATE = re.compile(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d\d|\d{4})\b")
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
-_LAST_SERIAL = 73050  # The end of 2099.
+_SERIALS = range(10_000, 73_051)  # 1927 to 2099. A smaller number is more likely a mistyped year.
+# What a zero becomes in a cell or column of dates.
+_ZEROS = ("1899-12-30", "1899-12-31", "1900-01-01", "1753-01-01")
 _YEARS = range(1000, 2100)
 
 
@@ -39,14 +42,33 @@ class YearFirstOrLast(Exception):
 def read_dates(cells: Cells, order: DateOrder | None = None, *, past: bool = False) -> Cells:
     """ISO dates, or a year alone where that is all that can be read.
 
-    With `past`, they are dates of events on the register, and so recent and not in the future.
+    With `past`, they date the register's own events, and so cannot be in the future.
     """
     cells = cells.compact()
+    # Without their times, a million moments are a few thousand days.
+    days = Cells.encode(pc.replace_substring_regex(cells.values, _PLAIN_TIME, r"\1"))
+    cells = days.take(cells.codes)
     order = order or _infer_order(cells, past)
-    dates = cells.map(lambda text: parse_date(text, order))
-    if past:
-        years = range(1901, dt.date.today().year + 2)
-        return dates.map(lambda date: date if int(date[:4]) in years else None)
+    dates = _restore_years(cells.map(lambda text: parse_date(text, order)))
+    if not past:
+        return dates
+    end = str(dt.date.today().year + 2)
+    return dates.map(lambda date: date if "1600" <= date < end and date not in _ZEROS else None)
+
+
+def serial_of(date: str) -> int:
+    """The number that a spreadsheet shows as this ISO date."""
+    days = (dt.date.fromisoformat(date) - _EXCEL_EPOCH).days
+    # Excel counts a 29 February in 1900.
+    return days if date >= "1900-03-01" else days - 1
+
+
+def _restore_years(dates: Cells) -> Cells:
+    """A year typed into a cell that is formatted for dates becomes a day in the summer of 1905."""
+    early = [date for date in dates.values.drop_null().to_pylist() if date < "1915"]
+    years = {date: str(serial_of(date)) for date in early if "1905-04" < date < "1905-08"}
+    if years and set(early) <= {*years, *_ZEROS}:
+        return dates.map(lambda date: years.get(date, date))
     return dates
 
 
@@ -82,11 +104,17 @@ def parse_date(text: str, order: DateOrder = "dmy") -> str | None:
     return None if financial else _format(years[0])
 
 
+def widen_year(text: str) -> str:
+    """07 or '07, in a column of years, is 2007."""
+    short = re.fullmatch(r"['’]?(\d\d)", text)
+    return str(_full_year(short[1])) if short else text
+
+
 def _from_number(digits: str) -> str | None:
     number = int(digits.replace(",", ""))
     if number in _YEARS:
         return str(number)
-    if _YEARS.stop <= number <= _LAST_SERIAL and number != 9999:
+    if number in _SERIALS:
         return (_EXCEL_EPOCH + dt.timedelta(number)).isoformat()
     return None
 
@@ -157,9 +185,7 @@ def _infer_order(cells: Cells, past: bool) -> DateOrder:
         return "ymd"
     this_year = dt.date.today().year % 100
     future = [code for code, parts in short.items() if parts[2] > this_year]
-    # Days run over the whole month; a register's years keep close together.
-    firsts, lasts = ({parts[at] for parts in short.values()} for at in (0, 2))
-    scattered = len(lasts) > 12 and len(lasts) > 2 * len(firsts)
-    if past and (len(future) > len(short) / 20 or scattered) and max(firsts) <= this_year:
-        raise YearFirstOrLast(int(np.isin(cells.codes, future or list(short)).argmax()))
+    could_lead = all(first <= this_year for first, _, _ in short.values())
+    if past and could_lead and len(future) > len(short) / 20:
+        raise YearFirstOrLast(int(np.isin(cells.codes, future).argmax()))
     return "dmy"

@@ -9,7 +9,8 @@ from unlisted.ingest.cells import TEXT, Cells
 from unlisted.ingest.headers import squash
 from unlisted_config.vocabulary import word_list
 
-_GAP = r"[^\pL\pN]*"
+# Ticks are answers.
+_GAP = r"[^\pL\pN✓✔☑√]*"
 _MACHINE_BLANKS = (
     r"\\N|#(?:VALUE!|REF!|NAME\?|DIV/0!|NUM!|NULL!)|(?-i:NaN|nan|NaT)|0+[-/]0+[-/]0+[ 0:]*"
 )

@@ -1,5 +1,6 @@
 """Nigeria's states by one name each. Other regions keep the name that was typed."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache
@@ -65,16 +66,14 @@ def _mend(text: str) -> str | None:
     """The only state that is one slip away, or that is named with a town ("Yola, Adamawa")."""
     from rapidfuzz.distance import OSA
 
-    key = _key(text)
-    words = {key, *(squash(word) for word in words_in(text)[:1] if len(words_in(text)) == 2)}
+    words = words_in(text)
+    says_state = [word for word in words if OSA.distance(word, "state") <= 1]
+    key = _key(" ".join(word for word in words if word not in says_state))
     near = {
         state
         for state in word_list("states")
-        for word in words
-        if max(len(word), len(state)) >= _SHORTEST_MENDED
-        and OSA.distance(word, squash(state)) == 1
-        and (word == key or OSA.distance(words_in(text)[1], "state") <= 1)
+        if OSA.distance(key, squash(state)) <= (max(len(key), len(state)) >= _SHORTEST_MENDED)
     }
-    if not near and ("," in text or "(" in text or "state" in words_in(text)):
+    if not near and (says_state or re.search(r"[,(/-]", text)):
         near = states_within(text)
     return near.pop() if len(near) == 1 else None
