@@ -130,6 +130,43 @@ def test_mingotis_approximations(moment, quantity, equation):
         assert_rounds_to(ours[f"{moment}_{way}"], paper[f"{quantity}_{suffix}"])
 
 
+@pytest.mark.parametrize(
+    ("table", "key", "rows", "columns"),
+    [
+        ("models", "model", 6, {"estimate": "N_exact", "se": "se_exact", "aicc": "aicc_exact"}),
+        ("histories", "history", 9, {"observed": "count", "expected": "fitted_full_model"}),
+        ("expected_counts", "model", 5, {"estimate": "N_exact", "se": "se_exact"}),
+        (
+            "parameters",
+            "parameter",
+            12,
+            {"estimate": "mle_exact", "se": "se_exact", "se_fixed_shares": "se_fixed_lambda_exact"},
+        ),
+    ],
+)
+def test_walleye_tables(table, key, rows, columns):
+    ours = rebuilt("premarathna2014")[table]
+    paper = pd.read_csv(PUBLISHED / f"premarathna2014_{table}.csv")
+    names = (
+        paper[key]
+        .str.replace("lambda_", "share_")
+        .str.replace(r"theta(\d)", r"theta_\1", regex=True)
+    )
+    paper = paper.set_index(names).loc[ours[key]]
+    assert len(ours) == rows
+    for column, figures in columns.items():
+        assert ours[column].tolist() == pytest.approx(
+            paper[figures].tolist(), rel=1e-3, nan_ok=True
+        )
+
+
+def test_walleye_allocation():
+    ours = rebuilt("premarathna2014")["allocation"]
+    paper = pd.read_csv(PUBLISHED / "premarathna2014_allocation.csv").query("c2_star == 2")
+    assert ours["se"].tolist() == pytest.approx(paper["se_refit"].tolist(), rel=1e-3)
+    assert ours["cost"].tolist() == paper["cost"].tolist()
+
+
 def test_unknown_paper_is_refused():
     with pytest.raises(InputError, match="use jibasen2012"):
         rebuild_tables("seber1982")

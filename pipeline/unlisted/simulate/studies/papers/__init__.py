@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from unlisted.simulate.studies.papers import jibasen, mingoti
+from unlisted.simulate.studies.papers import jibasen, mingoti, premarathna
 from unlisted_config.errors import InputError
 
 PAPERS: dict[str, Callable[[], dict[str, pd.DataFrame]]] = {
@@ -12,6 +12,7 @@ PAPERS: dict[str, Callable[[], dict[str, pd.DataFrame]]] = {
     "jibasen2013": jibasen.tables_2013,
     "jibasen2016": jibasen.tables_2016,
     "mingoti2002": mingoti.tables,
+    "premarathna2014": premarathna.tables,
 }
 
 
