@@ -44,19 +44,8 @@ def _shrinkage(before: pd.DataFrame, register: Register, allowed: float) -> Iter
 
 def _vanished_strata(rows: pd.Series, register: Register) -> Iterator[str]:
     present = register.records[["state", "year"]].drop_duplicates().astype(str)
-    states, years = set(present["state"]), set(present["year"])
     strata = set(present.itertuples(index=False, name=None))
-    gone = [
-        f"{state} {year}"
-        for state, year in rows.index[rows >= _NOTICEABLE_ROWS]
-        # `all` stands for an axis that the other list lacks.
-        if not {
-            (each_state, each_year)
-            for each_state in (states if state == "all" else [state])
-            for each_year in (years if year == "all" else [year])
-        }
-        & strata
-    ]
+    gone = [" ".join(each) for each in rows.index[rows >= _NOTICEABLE_ROWS] if each not in strata]
     if gone:
         more = f" and {len(gone) - _MOST_NAMED} more" if len(gone) > _MOST_NAMED else ""
         yield f"lost every row of {', '.join(gone[:_MOST_NAMED])}{more}"

@@ -49,8 +49,7 @@ class Job:
         return self.retry(self._has_work)
 
     def read(self) -> None:
-        if self._registers is None:
-            self.retry(self._read_whole_files)
+        self.retry(self._read_whole_files)
 
     def analyse(self, open_mapper: "MapperOpener | None" = None) -> None:
         self.retry(lambda: self._analyse(open_mapper))
@@ -96,7 +95,7 @@ class Job:
                 lists.append(list(paths))
             else:
                 # Only reading tells what a query or a pipe holds.
-                self.read()
+                self._read_whole_files()
                 assert self._registers
                 register = self._registers[side]
                 lists += [register.records, register.rejected]
@@ -107,23 +106,29 @@ class Job:
     def _read_again(self) -> None:
         self._registers = self.results = None
         self._take_fingerprint()
-        self.read()
+        self._read_whole_files()
 
     def _read_whole_files(self) -> None:
         """Half a file looks like bad input, or like a list that shrank."""
-        try:
-            self._read()
-        except InputError as error:
-            if self._exports.settle():
-                return self._read_again()
-            if isinstance(error, HeldBack):
-                self.store.end_run(self.run_id, "held", str(error))
-            raise
+        while self._registers is None:
+            try:
+                self._read()
+            except InputError as error:
+                if not self._exports.settle():
+                    if isinstance(error, HeldBack):
+                        self.store.end_run(self.run_id, "held", str(error))
+                    raise
+                self._take_fingerprint()
 
     def _read(self) -> None:
         from unlisted_sql.sources import run_query
 
         self.progress("Reading the lists")
+        if self.settings.summary.populations:
+            from unlisted.report.summary.populations import read_populations
+
+            # Only the reports need it, but a slip in it should not cost a whole run.
+            read_populations(self.settings)
         registers = read_lists(self._request.sources, self.settings, query=run_query)
         files = pd.concat([register.files for register in registers], ignore_index=True)
         self.store.note_inputs(self.run_id, files=files)

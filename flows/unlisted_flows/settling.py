@@ -48,7 +48,7 @@ class Exports:
             if self._trust_dates and self._deadline is None:
                 dates = [max(stamp[1:]) for stamp in snapshot.values() if stamp]
                 quiet = max(quiet, time.time() - max(dates, default=0))
-            if quiet >= self._quiet_seconds:
+            if quiet >= self._quiet_seconds or not any(snapshot.values()):
                 return changed
             time.sleep(min(self._quiet_seconds - quiet, 1))
 

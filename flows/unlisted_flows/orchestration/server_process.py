@@ -60,6 +60,7 @@ def _serve(listener: socket.socket, lasting: bool) -> None:
         log_config=None,
         access_log=False,
         lifespan="on",
+        loop="asyncio",
         headers=[("Content-Security-Policy", _OWN_CONTENT_ONLY)],
     )
     Server(config).run([listener])
