@@ -18,7 +18,7 @@ from unlisted_config.errors import InputError
 
 SIGNIFICANCE = 0.05
 LEAST_EXPECTED = 5
-DO_NOT_POOL = "both tests find that the strata differ, so pooling may mislead: use the sum"
+DO_NOT_POOL = "both tests find that the strata differ, so pooling may mislead"
 ROUGH = f"an expected count is below {LEAST_EXPECTED}, so the p-value is rough"
 UNTESTABLE = "the test needs two strata or more, and people both matched and unmatched"
 LEFT_OUT = "strata on one list only are left out"

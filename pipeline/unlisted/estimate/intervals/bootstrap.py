@@ -8,6 +8,8 @@ from unlisted_config.errors import InputError
 
 DRAWS = 10_000
 FEWEST_DRAWS, MOST_DRAWS = 100, 1_000_000
+# Beyond this a multinomial overflows, and its cells are Poisson to any accuracy that matters.
+MOST_PEOPLE = 1e15
 
 
 def bootstrap_limits(
@@ -24,8 +26,11 @@ def bootstrap_limits(
         (counts.m, counts.only_1, counts.only_2) if isinstance(counts, Overlap) else counts.people
     )
     shares = np.array([*cells, estimate.size - counts.seen])
-    people = min(round(estimate.size), 2**62)
-    drawn = random.multinomial(people, shares / shares.sum(), draws).T[:-1].astype(float)
+    if estimate.size < MOST_PEOPLE:
+        drawn = random.multinomial(round(estimate.size), shares / shares.sum(), draws).T[:-1]
+    else:
+        drawn = random.poisson(cells, (draws, len(cells))).T
+    drawn = drawn.astype(float)
     if isinstance(counts, Overlap):
         m, n1, n2 = drawn[0], drawn[0] + drawn[1], drawn[0] + drawn[2]
         linked = random.normal(m, np.sqrt(m * counts._variance_per_match))

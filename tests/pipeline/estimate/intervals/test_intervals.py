@@ -100,3 +100,8 @@ def test_method_that_does_not_apply_gives_way_and_says_so():
 def test_bad_options_are_refused(options):
     with pytest.raises(InputError):
         confidence_interval(chapman(Overlap(60, 40, 24)), **{"method": "bootstrap", **options})
+
+
+def test_bootstrap_of_a_population_too_large_for_an_integer():
+    estimate = chapman(Overlap(10**12, 10**12, 10_000))
+    assert width(estimate, "bootstrap") == pytest.approx(width(estimate, "wald"), rel=0.04)
