@@ -141,10 +141,10 @@ def contradicts(scales: list[Scale], levels: Array) -> Array:
 def _compare(tag: Tag, frame: pd.DataFrame, left: Array, right: Array) -> tuple[Array, Array]:
     levels = np.empty((len(left), len(tag.scales)), np.int8)
     surprises = np.empty(levels.shape, np.float32)
-    comparer = recordlinkage.Compare(tag.fields, indexing_type="position")
+    comparer = recordlinkage.Compare(tag.fields)
     for start in range(0, len(left), _PAIRS_AT_ONCE):
         part = slice(start, start + _PAIRS_AT_ONCE)
         pairs = pd.MultiIndex([frame.index] * 2, [left[part], right[part]], verify_integrity=False)
-        grades = comparer.compute(pairs, frame)
-        levels[part], surprises[part] = grades.iloc[:, 0::2], grades.iloc[:, 1::2]
+        grades = comparer.compute(pairs, frame).to_numpy()
+        levels[part], surprises[part] = grades[:, 0::2], grades[:, 1::2]
     return levels, surprises

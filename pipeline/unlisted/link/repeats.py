@@ -45,7 +45,7 @@ class _AnyPair:
         self.exposure = float(np.sum((sizes**2).sum(axis=1) / 2 / sizes.sum(axis=1).clip(1)))
         self.progress = np.zeros(2)
 
-    def update(self, ratio: Array, missed: Array) -> Array:
+    def update(self, ratio: Array, missed: Array) -> tuple[Array, Array]:
         pairs = self._pairs
         prior = 2 * self.rate[self._side] / self.length
         same = np.where(pairs.verdict, pairs.verdict == SAME, 1 - 1 / (1 + prior * ratio))
@@ -53,7 +53,7 @@ class _AnyPair:
         returns = np.minimum(totals(pairs.evidence.right, same, len(pairs.units.side)), 1)
         self.progress = totals(pairs.units.side, returns, 2)
         self.rate = np.maximum(self.progress / self._entries, _FEWEST_REPEATS)
-        return prior
+        return prior, same
 
 
 def merge_repeats(pairs: Pairs, scales: list[list[Scale]]) -> Repeats:

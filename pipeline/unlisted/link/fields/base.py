@@ -72,10 +72,10 @@ class Field(BaseCompareFeature):
     def complete(self) -> Array:
         return self.terms()[:, 0] >= 0
 
-    def _compute_vectorized(self, left: pd.Series, right: pd.Series) -> tuple[Array, ...]:
-        columns: list[Array] = []
-        grades = self.grade(left.to_numpy(), right.to_numpy())
-        for scale, (level, surprise) in zip(self.scales, grades, strict=True):
-            known = np.where(level == scale.missing, 0, surprise)
-            columns += [level.astype(np.int8), known.astype(np.float32)]
-        return tuple(columns)
+    def _compute_vectorized(self, left: pd.Series, right: pd.Series) -> Array:
+        """Two columns for each scale: level and surprise."""
+        columns = np.empty((2 * len(self.scales), len(left)), np.float32)
+        for number, (level, surprise) in enumerate(self.grade(left.to_numpy(), right.to_numpy())):
+            columns[2 * number] = level
+            columns[2 * number + 1] = np.where(level == self.scales[number].missing, 0, surprise)
+        return columns.T

@@ -40,8 +40,8 @@ class Matching:
         self.overlap = smaller / 8
         self.exposure = float(np.sum(units.sizes.prod(axis=1) / units.sizes.sum(axis=1).clip(1)))
 
-    def update(self, ratio: Array, missed: Array) -> Array:
-        """Each pair's odds before its own evidence, given the other pairs' ratios.
+    def update(self, ratio: Array, missed: Array) -> tuple[Array, Array]:
+        """Each pair's odds before its own evidence, given the other pairs'; and its probability.
 
         `missed` is the chance that no tag finds a match, by stratum and the reach of each record.
         """
@@ -61,17 +61,14 @@ class Matching:
         availability = other_available * self._available
         odds = weight * availability
         self.probability = odds / (1 + odds)
+        self.probability[self._same] = 1
         free = self._free_by_kind()
         self.hidden_by_reach = np.einsum("sab,sai,sbj->sabij", base, free[:, 0], free[:, 1])
         self.hidden_by_reach *= missed[:, None, None]
         # The floor is there to keep looking for matches, not to invent any.
         self.hidden_by_reach *= np.minimum(self.overlap / _FEWEST_MATCHES, 1)[..., None, None]
         self._step_overlap()
-        prior = pair_base * availability
-        prior[large] = odds[large] / ratio[large]
-        prior[self._same] = pair_base[self._same] * availability[self._same]
-        prior[self._different] = pair_base[self._different] * availability[self._different]
-        return prior
+        return pair_base * availability, self.probability
 
     def by_cell(self, values: Array) -> Array:
         return totals(self.cell, values, 4 * self._strata).reshape(-1, 2, 2)

@@ -12,7 +12,6 @@ import numpy as np
 
 from unlisted.link.arrays import Array, totals
 from unlisted.link.candidates import BLANK, REACHES
-from unlisted.link.decisions import DIFFERENT, SAME
 from unlisted.link.fields.base import Scale
 from unlisted.link.model.households import Households, Housemates
 from unlisted.link.model.losses import Loss, pool_losses
@@ -36,7 +35,7 @@ class Structure(Protocol):
     def progress(self) -> Array:
         """Expected counts, which settle as the fit converges."""
 
-    def update(self, ratio: Array, missed: Array) -> Array: ...
+    def update(self, ratio: Array, missed: Array) -> tuple[Array, Array]: ...
 
 
 @dataclass(frozen=True)
@@ -72,8 +71,6 @@ class Mixture:
         self._length = np.searchsorted(_LIST_LENGTHS, sizes.max(axis=1))
         listed = sizes.sum(axis=1)[self.stratum]
         self.housemates = Housemates(parameters.households, self.tags, listed)
-        self._same = np.flatnonzero(pairs.verdict == SAME)
-        self._different = np.flatnonzero(pairs.verdict == DIFFERENT)
         self._grade()
 
     def fit(self, tolerance: float, *, learn_shared: bool) -> bool:
@@ -97,10 +94,7 @@ class Mixture:
         self.factors = [loss + part + 1e-300 for loss, part in zip(self.loss, whole, strict=True)]
         self.kept = [part / factor for part, factor in zip(whole, self.factors, strict=True)]
         self.ratio = np.multiply.reduce(self.factors) / (1 + self._housemate_odds)
-        self.prior_odds = self.structure.update(self.ratio, self._missed_by_all())
-        odds = self.prior_odds * self.ratio
-        self.probability = odds / (1 + odds)
-        self.probability[self._same], self.probability[self._different] = 1, 0
+        self.prior_odds, self.probability = self.structure.update(self.ratio, self._missed_by_all())
         self.together = (1 - self.probability) * self._housemate_odds / (1 + self._housemate_odds)
 
     def missed(self, tag: int) -> Array:
