@@ -64,9 +64,10 @@ def _decorate(panel: Axes, ideal: float, designs: int) -> None:
     # One wild estimator must not squeeze the others into a line.
     if max(map(abs, panel.get_xlim())) > 300:
         panel.set_xscale("symlog", linthresh=100, linscale=2)
+        panel.set_xlabel("logarithmic beyond 100", fontsize=8)
         panel.autoscale(axis="x")
         left, right = panel.get_xlim()
-        ticks = (-100, -50, 0, 50, 100, *(10**power for power in range(3, 12)))
+        ticks = (-100, -50, 0, 50, 100, 300, *(10**power for power in range(3, 12)))
         panel.set_xticks([tick for tick in ticks if left <= tick <= right])
         panel.xaxis.set_major_formatter("{x:,.0f}")
 
