@@ -51,8 +51,14 @@ def _compare(field: str, kind: str) -> Any:
         return comparisons.NameComparison(field)
     if kind == "number":
         near = [levels.AbsoluteDifferenceLevel(field, gap) for gap in (1, 2, 4)]
-        steps = [levels.NullLevel(field), levels.ExactMatchLevel(field), *near, levels.ElseLevel()]
+        steps: list[Any] = [
+            levels.NullLevel(field),
+            levels.ExactMatchLevel(field),
+            *near,
+            levels.ElseLevel(),
+        ]
         return comparisons.CustomComparison(steps, output_column_name=field)
+    comparison: Any
     if kind == "date":
         comparison = comparisons.DateOfBirthComparison(field, input_is_string=True)
     elif kind == "category":
