@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import unlisted
 from tests.sample_results import sample_results
 from tests.sql.stored import assert_same_results, count, keep, query, small_results
+from unlisted.simulate import Scenario, simulate_registers
 from unlisted_config import InputError, load_settings
 from unlisted_sql import StoreError, bulk, database, open_store, records, snapshots
 from unlisted_sql.saving import TABLES
@@ -32,6 +34,18 @@ def test_results_come_back_as_they_were_saved(store, monkeypatch):
     run = store.latest()
     assert (run.id, run.outcome, run.fingerprint) == (run_id, "published", "abc")
     assert run.started_at <= run.ended_at
+
+
+@pytest.fixture(scope="module")
+def analysed():
+    exports = simulate_registers(Scenario(states=1, years=(2006,), population=300)).exports
+    return unlisted.run(*exports)
+
+
+def test_the_results_of_a_real_analysis_come_back(store, analysed):
+    keep(store, analysed)
+    assert len(analysed.links)
+    assert_same_results(store.results(), analysed)
 
 
 def test_awkward_text_and_figures_survive(store):
