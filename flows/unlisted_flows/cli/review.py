@@ -8,15 +8,14 @@ from typing import TYPE_CHECKING
 
 from unlisted_config.errors import InputError
 from unlisted_flows.cli.console import as_a_command, print_progress
+from unlisted_flows.cli.store_options import add_store_options, find_store
 
 if TYPE_CHECKING:
     from unlisted_sql import Store
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="a run's folder")
-    parser.add_argument("--config", type=Path, metavar="FILE", help="settings that name the store")
-    parser.add_argument("--db", metavar="URL", help="the store, if it is not in DIR")
+    add_store_options(parser)
     parser.add_argument(
         "--analyst", metavar="NAME", help="who is deciding (default: your login name)"
     )
@@ -35,14 +34,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from unlisted_flows.request import choose_settings
-    from unlisted_sql import open_store
-
     if not 0 <= arguments.port <= 65535:
         raise InputError("--port must be from 0 to 65535")
     analyst = (arguments.analyst or "").strip() or _login_name()
-    url = choose_settings(arguments.config, arguments.db, None).store.url
-    store = open_store(arguments.out, url, create=False)
+    store, out = find_store(arguments)
+    if not out:
+        raise InputError("name the folder of the run to review with --out")
     if arguments.export:
         from unlisted_flows.review.exchange import export_decisions
 

@@ -86,6 +86,7 @@ def describe_pair(preview: Preview, ledger: Ledger, place: int, pair: Verdict) -
             "probability": float(outcome.probability[number]),
             "accepted": bool(row["accepted"].iloc[0]),
             "tags": row["tags"].iloc[0],
+            "loss": {tag: _loss_rate(preview, place, tag) for tag in "AB"},
             "movement": None if np.isnan(movement) else movement,
         }
         # The run weighed one visit of each person, which may not be the one shown.
@@ -94,6 +95,10 @@ def describe_pair(preview: Preview, ledger: Ledger, place: int, pair: Verdict) -
     if not pair.is_link:
         described["accepted"] = bool(outcome.person[pair.first] == outcome.person[pair.second])
     return described
+
+
+def _loss_rate(preview: Preview, place: int, tag: str) -> float:
+    return float(np.nan_to_num(preview.counts[place][f"pi_{tag.lower()}"]))
 
 
 def _name(preview: Preview, place: int) -> Json:

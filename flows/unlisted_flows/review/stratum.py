@@ -89,8 +89,12 @@ class Stratum:
 
         chances = self._share_out(a, b, undecided, ruled_out)
         counted = self.counted[self.first] & self.counted[self.second]
-        gain = chances[counted].sum() - self.probability[is_link & counted].sum()
-        gain += sum(self.counted[one] and self.counted[other] for one, other in known)
+        listed = self.probability[is_link & counted].sum()
+        confirmed = set(zip(a[same & is_link & counted], b[same & is_link & counted], strict=True))
+        searched = sum(self.counted[list(link)].all() for link in known - confirmed)
+        # As in the run, links found by searching are among those that m2 already allows for.
+        beyond = max(searched - max(self.m2 - listed, 0), 0)
+        gain = chances[counted].sum() + len(confirmed) + beyond - listed
         m2 = float(np.clip(self.m2 + gain, 0, min(n1, n2))) if verdicts else self.m2
 
         probability = np.select(

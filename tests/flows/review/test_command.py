@@ -32,6 +32,17 @@ def test_import_then_export(store, tmp_path, capsys):
     assert ",N0,Psychiatric,P0,same,second," in (tmp_path / "out.csv").read_text()
 
 
+def test_after_a_purge_an_open_page_shows_nothing_but_decisions_still_export(
+    client, store, tmp_path
+):
+    client.decide("N0", "P0", "same")
+    assert main(["purge", "--out", str(store.out), "--all"]) == 0
+    status, text = client.post("next")
+    assert (status, "purged" in text) == (400, True)
+    assert main(["review", "--out", str(store.out), "--export", str(tmp_path / "out.csv")]) == 0
+    assert (tmp_path / "out.csv").read_text().splitlines()[1].startswith(",,,,,,same,first,")
+
+
 @pytest.mark.parametrize(
     ("words", "cause"), [([], "no run is stored"), (["--port", "70000"], "--port must be")]
 )

@@ -5,6 +5,7 @@ import pytest
 from tests.browser import browser, visit  # noqa: F401
 from tests.flows.review.reviewing import keys_of, store_run
 from tests.sample_results import sample_results
+from unlisted_flows.review.ledger import Ledger
 from unlisted_sql import Decision
 
 HOSTILE = '</script><img src="missing.png" onerror="alert(1)">'
@@ -38,7 +39,7 @@ def press(page, *keys):
 
 
 def shown(page):
-    return [text.split(" ·")[0] for text in page.locator("#pair small").all_inner_texts()]
+    return page.locator("#pair small:first-of-type").all_inner_texts()
 
 
 def compare(page, one, other):
@@ -112,7 +113,7 @@ def test_repeat_visits_are_split_and_joined_from_a_search(page, results):
 
 def test_a_conflict_is_settled_and_undone_as_one_step(page, store, results):
     store.add_decisions([Decision(*keys_of(results, "N0", "P0"), "same", "second")])
-    before = store.decisions_digest()
+    before = Ledger(store).verdicts()
     compare(page, "N0", "P1")
     press(page, "s")
     assert "second" in page.inner_text("#conflict")
@@ -121,7 +122,7 @@ def test_a_conflict_is_settled_and_undone_as_one_step(page, store, results):
     press(page, "s", "r")
     assert logged(store) == ["same", "undone", "same"]
     press(page, "z")
-    assert store.decisions_digest() == before
+    assert Ledger(store).verdicts() == before
     assert shown(page) == ["N0", "P1"]
 
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -47,6 +49,12 @@ def test_a_link_on_any_visit_is_about_the_person():
     visits = stratum([(0, 5, 0.4)], person=[0, 0, 2, 3, 4, 5, 6, 7, 8, 9])
     assert after(visits, (1, 5, "same")).m2 == pytest.approx(20.6)
     assert visits.find_pair(visits.verdict(1, 5, "")) == 0
+
+
+def test_links_found_by_searching_count_only_beyond_the_allowance_for_missed_ones():
+    two_missed = replace(stratum([(0, 5, 0.5)]), m2=2.5)
+    found = [(row, row + 5, "same") for row in (1, 2, 3)]
+    assert [after(two_missed, *found[:count]).m2 for count in (1, 2, 3)] == [2.5, 2.5, 3.5]
 
 
 def test_visits_are_merged_and_split():

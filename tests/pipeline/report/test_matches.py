@@ -118,6 +118,11 @@ def test_differences_are_marked_and_evidence_is_weighed(page):
     evidence = page.locator(".pair >> nth=0").locator(".evidence").all_inner_texts()
     assert evidence[0].strip() == "×9.0 for"
     assert evidence[3:5] == ["no evidence", "÷5.7 against"]
+    assert "Tag B disagrees, as it does for 29%" in page.inner_text(".pair .loss")
+    swapped = (
+        "markDifferences('Musa Sani', 'Bello', ['Bello', 'Musa']).flat().map(n => n.className)"
+    )
+    assert page.evaluate(swapped) == ["moved", None, "", "moved"]
 
 
 def test_a_large_run_shows_its_most_doubtful_pairs_and_says_so(

@@ -21,7 +21,7 @@ function foundRow(found, button) {
     if (value === null) return element("span.missing", "missing");
     return element("bdi", markDifferences(`${value}`, `${chosen[index] ?? value}`)[0]);
   });
-  const remark = found.merged ? "merged with it" : record.visits > 1 && `${record.visits} visits`;
+  const remark = found.merged ? "merged" : record.visits > 1 && `${record.visits} visits`;
   const source = [run.lists[record.list - 1], !picked && placeName(found)].filter(Boolean).join(", ");
   return [[record.id, " ", remark && element("span.badge", remark), element("div.quiet", source)], ...cells, button];
 }

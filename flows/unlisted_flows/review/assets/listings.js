@@ -80,7 +80,7 @@ function showEstimate(pair) {
   fill(byId("estimate-place"), `Population: ${placeName(pair)}`);
   fill(byId("estimate-now"), now.estimate === null ? "No estimate" : whole(now.estimate));
   fill(byId("estimate-change"), moved ? `${signed(moved)} since the last run` : "");
-  const tips = rows.map(([, row]) => `${whole(row.estimate)} (${whole(row.lower)} to ${whole(row.upper)})`);
+  const tips = rows.map(([, row]) => `${whole(row.estimate)} (${range(row)})`);
   byId("estimate-chart").ariaLabel = rows.map(([name], index) => `${name}: ${tips[index]}`).join("; ");
   const colours = rows.map(([, , colour]) => colour);
   drawBars(
@@ -104,7 +104,7 @@ function showEstimate(pair) {
         tips,
       },
     ],
-    { legend: false, axis: { beginAtZero: false, bounds: "data", grace: "4%" } },
+    { legend: false, axis: { beginAtZero: false } },
   );
 }
 

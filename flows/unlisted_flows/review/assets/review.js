@@ -95,7 +95,8 @@ function showPair(shown, hint) {
   if (!pair) return fill(byId("pair"), element("div.card", hint));
   const standing = VERDICTS[pair.history[0]?.decision] ? pair.history[0].decision : "";
   byId("withdraw").hidden = !standing;
-  const card = pairView({ ...pair, decision: standing, records: pair.records.map(readRecord) }, run);
+  const accepted = { same: true, different: false }[standing] ?? pair.accepted;
+  const card = pairView({ ...pair, accepted, decision: standing, records: pair.records.map(readRecord) }, run);
   card.append(element("p.quiet", hint));
   fill(byId("pair"), card);
   fill(byId("context"), pairContext(pair, run, openPair));
@@ -122,7 +123,10 @@ function restartQueue() {
 }
 
 async function showKeys(keys) {
-  showPair((await ask("pair", { keys })).pair, "Decide, or skip to return to the queue.");
+  const { pair: opened } = await ask("pair", { keys });
+  const isMissed = opened.kind === "link" && opened.probability === null;
+  const allowed = "The estimate already allows for links that both tags miss, so confirming one may not move it. ";
+  showPair(opened, [isMissed && allowed, "Decide, or skip to return to the queue."]);
 }
 
 function openPair(keys) {

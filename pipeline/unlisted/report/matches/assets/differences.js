@@ -32,8 +32,11 @@ function splitWords(text) {
   });
 }
 
-/** Two lists of nodes. Case, punctuation and word order are not marked. */
-function markDifferences(firstText, secondText) {
+/**
+ * Two lists of nodes. Case, punctuation and word order are not marked. `elsewhere` has the text of
+ * each record's related fields, to which a word may have moved.
+ */
+function markDifferences(firstText, secondText, elsewhere = ["", ""]) {
   const sides = [firstText, secondText].map(splitWords);
   const open = (side) => sides[side].filter((word) => word.open);
   for (const word of open(0)) {
@@ -41,6 +44,12 @@ function markDifferences(firstText, secondText) {
     for (const matched of twin ? [word, twin] : []) {
       matched.open = false;
       matched.kept.fill(true);
+    }
+  }
+  for (const side of [0, 1]) {
+    const others = new Set(splitWords(elsewhere[1 - side]).map((word) => word.folded));
+    for (const word of open(side).filter(({ folded }) => others.has(folded))) {
+      Object.assign(word, { open: false, moved: true });
     }
   }
   const [firsts, seconds] = [0, 1].map((side) =>
@@ -61,11 +70,11 @@ function markDifferences(firstText, secondText) {
 
 function wrapRuns(words) {
   const runs = [];
-  for (const { letters, kept } of words) {
+  for (const { letters, kept, moved } of words) {
     letters.forEach((letter, index) => {
       if (runs.at(-1)?.kept === kept[index]) runs.at(-1).text += letter;
-      else runs.push({ kept: kept[index], text: letter });
+      else runs.push({ kept: kept[index], moved, text: letter });
     });
   }
-  return runs.map(({ kept, text }) => (kept ? text : element("mark", text)));
+  return runs.map(({ kept, moved, text }) => (kept ? text : element(moved ? "mark.moved" : "mark", text)));
 }

@@ -23,6 +23,8 @@ const TENTHS = new Intl.NumberFormat("en", { minimumFractionDigits: 1, maximumFr
 const whole = (value) => (Number.isFinite(value) ? WHOLE.format(value) : "–");
 const tenths = (value) => (Number.isFinite(value) ? TENTHS.format(value) : "–");
 const percent = (share) => (Number.isFinite(share) ? `${whole(share * 100)}%` : "–");
+const range = ({ lower, upper }) =>
+  lower === null ? "not known" : `${whole(lower)} ${upper === null ? "or more" : `to ${whole(upper)}`}`;
 const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
 const sum = (values) => values.reduce((total, value) => total + (value ?? 0), 0);
 

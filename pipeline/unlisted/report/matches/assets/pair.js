@@ -25,17 +25,25 @@ function evidenceCell(field, bits) {
   return element("td.evidence", element("div.balance", halves.map((half) => element("div", half))));
 }
 
-function valueCells(values) {
-  const shown = values.includes(null) ? values : markDifferences(...values.map(String));
+function valueCells(records, fields, index) {
+  const values = records.map((record) => record.values[index]);
+  const isOtherName = (_, other) => other !== index && [index, other].every((at) => fields[at].kind === "name");
+  const elsewhere = records.map((record) => record.values.filter(isOtherName).join(" "));
+  const shown = values.includes(null) ? values : markDifferences(...values.map(String), elsewhere);
   return shown.map((value) =>
     value === null ? element("td.missing", "missing") : element("td", element("bdi", value)),
   );
 }
 
 function recordHeading({ list, id, file, row, visits }, lists) {
-  const source = id === `${file}:${row}` ? [id] : [id, `${file} row ${row}`];
-  if (visits > 1) source.push(`${visits} visits`);
-  return element("th", { scope: "col" }, lists[list - 1], element("small.quiet", source.join(" · ")));
+  return element(
+    "th",
+    { scope: "col" },
+    lists[list - 1],
+    visits > 1 && [" ", element("span.badge.quiet", `${visits} visits`)],
+    element("small.quiet", id),
+    id !== `${file}:${row}` && element("small.quiet", `${file}, row ${row}`),
+  );
 }
 
 function pairHeading(pair) {
@@ -53,6 +61,18 @@ function pairHeading(pair) {
   );
 }
 
+/** Without it, a reader takes a lost tag for proof of two people. */
+function lossNote({ kind, tags, loss, evidence }, fields) {
+  const lost = { A: "B", B: "A" }[tags];
+  const bits = sum(fields.map((field, index) => (field.tag === lost ? evidence?.[index] : 0)));
+  if (kind !== "link" || bits >= 0 || !loss[lost]) return null;
+  return element(
+    "p.quiet.loss",
+    `Tag ${lost} disagrees, as it does for ${percent(loss[lost])} of the people on both lists here. ` +
+      "That alone does not rule out one person.",
+  );
+}
+
 function pairView(pair, { lists, fields }) {
   const rows = fields.map((field, index) =>
     element(
@@ -63,7 +83,7 @@ function pairView(pair, { lists, fields }) {
         element("span.tag", field.tag !== fields[index - 1]?.tag && field.tag),
         field.label,
       ),
-      valueCells(pair.records.map((record) => record.values[index])),
+      valueCells(pair.records, fields, index),
       evidenceCell(field, pair.evidence?.[index]),
     ),
   );
@@ -77,5 +97,6 @@ function pairView(pair, { lists, fields }) {
     "article.pair.card",
     pairHeading(pair),
     element("table", element("thead", headings), element("tbody", rows)),
+    lossNote(pair, fields),
   );
 }

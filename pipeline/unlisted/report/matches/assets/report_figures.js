@@ -68,9 +68,7 @@ function showPath(strata, total) {
       outcome(
         "Estimated population",
         whole(only.estimate),
-        only.estimate === null
-          ? "no estimate exists"
-          : `95% interval ${whole(only.lower)} to ${whole(only.upper)}`,
+        only.estimate === null ? "no estimate exists" : `95% interval ${range(only)}`,
       ),
   );
 }
@@ -217,9 +215,14 @@ function showWeights(total) {
   const datasets = [series("When it differs", [2], COLOURS.against, true), series("When it agrees", [0, 1], COLOURS.for)];
   const [against, support] = datasets.map(({ data }) => data);
   const step = Math.log2(10);
-  const ticks = { stepSize: step, maxRotation: 0, callback: (bits) => (Math.abs(bits) < 1 ? "1" : factor(bits).replace(".0", "")) };
-  const [min, max] = [Math.floor(Math.min(...against) / step - 0.6), Math.ceil(Math.max(...support, 1) / step)];
-  drawBars("weights", FIELD_LABELS, datasets, { stacked: true, format: factor, axis: { min: min * step, max: max * step, ticks } });
+  const ticks = { maxRotation: 0, callback: (bits) => (bits ? factor(bits).replace(".0", "") : "1") };
+  const afterBuildTicks = (scale) => {
+    const values = [-4, -2, 0, 2, 4].map((power) => power * step);
+    scale.ticks = values.filter((value) => value >= scale.min && value <= scale.max).map((value) => ({ value }));
+  };
+  // The spare step leaves room for the captions.
+  const axis = { min: Math.min(...against) - step, max: Math.max(...support, step), ticks, afterBuildTicks };
+  drawBars("weights", FIELD_LABELS, datasets, { stacked: true, format: factor, axis });
   const best = Math.max(...support);
   setReading("weights", best > 0 ? `${FIELD_LABELS[support.indexOf(best)]} tells most when it agrees (${factor(best)}).` : "There are no links.");
 }
@@ -244,9 +247,12 @@ function showRoutes(strata) {
   }));
   drawBars("routes", shown.map(({ name }) => name), datasets, { stacked: true, format: percent, axis: { min: 0, max: 1 } });
   const [weakest] = [...groups].sort((one, other) => one.shares[0] - other.shares[0]);
+  const where = groups.length > 1 ? ` least often in ${weakest.name},` : "";
   setReading(
     "routes",
-    weakest ? `Both tags held${groups.length > 1 ? ` least often in ${weakest.name},` : ""} for ${percent(weakest.shares[0])} of the overlap.` : "There is no overlap.",
+    groups.some(({ shares }) => shares[0] > 0)
+      ? `Both tags held${where} for ${percent(weakest.shares[0])} of the overlap.`
+      : "Nobody was found by both tags.",
     groups.length > shown.length && `${shown.length} of ${groups.length} are shown; the table below has all.`,
   );
 }

@@ -6,7 +6,8 @@ const PAIRS = DATA.pairs.map(([place, ends, kind, tags, accepted, decision, prob
   const stratum = DATA.strata[place];
   const records = ends.map((end) => RECORDS[end]);
   const { state, year } = stratum;
-  return { place, stratum, state, year, records, kind, tags, accepted, decision, probability, evidence };
+  const loss = { A: stratum.pi_a, B: stratum.pi_b };
+  return { place, stratum, state, year, loss, records, kind, tags, accepted, decision, probability, evidence };
 });
 const STATUSES = {
   "": () => true,

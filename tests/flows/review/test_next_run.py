@@ -1,0 +1,45 @@
+"""From the page, through the store, to a run on a new export."""
+
+import pytest
+
+from tests.flows.review.reviewing import Client, ids_of, store_run
+from unlisted.ingest import read_lists
+from unlisted.job import analyse
+from unlisted.simulate import simulate_registers
+from unlisted.simulate.scenario import Scenario
+from unlisted_config import load_settings
+
+
+def test_decisions_bind_a_run_on_shuffled_rows_with_new_ids(serve, tmp_path):
+    settings = load_settings()
+    simulation = simulate_registers(Scenario(states=("Gombe",), years=(2006,)))
+    person = simulation.people.set_index("id")["person"]
+    before = analyse(read_lists(simulation.exports, settings), settings)
+    store = store_run(before, tmp_path)
+    client = Client(serve(store), before)
+    decided = {}
+    for _ in range(8):
+        one, other = ids_of(client.ask("next", kind="link")["pair"])
+        decided[one, other] = person[one] == person[other]
+        client.decide(one, other, "same" if decided[one, other] else "different")
+    records = before.records
+    visit = records[records["person"] != records.index].iloc[-1]
+    split = visit["id"], records["id"][visit["person"]]
+    preview = client.decide(*split, "different")["estimate"]
+
+    exports = [export.sample(frac=1, random_state=0) for export in simulation.exports]
+    for export in exports:
+        export.iloc[:, 0] = "new" + export.iloc[:, 0]
+    registers = read_lists(tuple(exports), settings)
+    after = analyse(registers, settings, decisions=store.current_decisions())
+    people = after.records.set_index(after.records["id"].str.removeprefix("new"))["person"]
+    links = {(people[row.id_1[3:]], people[row.id_2[3:]]) for row in after.links.itertuples()}
+    assert {ids: tuple(people[list(ids)]) in links for ids in decided} == decided
+    assert people[split[0]] != people[split[1]]
+
+    store_run(after, tmp_path)
+    estimates = client.ask("next")["pair"]["estimates"]
+    headline = after.estimates.set_index("estimator").loc["chapman_tag_loss"]
+    assert estimates["run"] == pytest.approx(headline[["estimate", "lower", "upper"]].to_dict())
+    assert estimates["now"] == pytest.approx(estimates["run"])
+    assert preview == pytest.approx(headline["estimate"], rel=0.05)
