@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from unlisted.estimate import notes
 from unlisted.estimate.counts import ENOUGH_MATCHES, LEAST_OVERLAP
@@ -92,7 +93,7 @@ def _estimate_stratum(
     return rows
 
 
-def _groupings(matches: Array) -> Iterator[Array]:
+def _groupings(matches: Array) -> Iterator[NDArray[np.intp]]:
     """For each category, the one whose chances it has: the freest such scheme first."""
     best = np.full(len(matches), np.argmax(matches))
     own = np.where(matches >= OWN_CHANCES_FROM, np.arange(len(matches)), best)
@@ -101,7 +102,7 @@ def _groupings(matches: Array) -> Iterator[Array]:
     yield best
 
 
-def _fit(counts: Array, groups: Array) -> list[Size]:
+def _fit(counts: Array, groups: NDArray[np.intp]) -> list[Size]:
     members = (groups[:, None] == np.unique(groups)).astype(float)
     matrix = np.kron(np.eye(2), members)
     design = Design(matrix[None], [str(column) for column in range(matrix.shape[1])])

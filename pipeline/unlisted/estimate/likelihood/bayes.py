@@ -13,7 +13,7 @@ import pandas as pd
 
 from unlisted.estimate.counts import LEAST_OVERLAP
 from unlisted.estimate.likelihood.cells import outer_sum
-from unlisted.estimate.likelihood.details import reported_chances
+from unlisted.estimate.likelihood.details import FEW_PATTERNS, reported_chances
 from unlisted.estimate.likelihood.fitting import Ranking, fit_model
 from unlisted.estimate.likelihood.histories import HistoryTable, read_histories
 from unlisted.estimate.likelihood.newton import Array, maximise
@@ -81,7 +81,7 @@ def sample_posterior(
         raise InputError("ask for 100 to 1,000,000 draws, 2 to 64 chains, and a seed of 0 or more")
     fit = fit_model(histories, "partial", model, level=level, by=by)
     problem = pose_partial(read_histories(histories), model, by)
-    prior = _prior_counts(problem.model, priors or {})
+    prior = _prior_counts(problem, priors or {})
     if not problem.model.size:
         raise InputError("every chance is fixed, so there is nothing to sample")
     if problem.matches < LEAST_OVERLAP and not priors:
@@ -104,13 +104,15 @@ def sample_posterior(
     )
 
 
-def _prior_counts(model: PartialModel, priors: Priors) -> Array:
+def _prior_counts(problem: PartialProblem, priors: Priors) -> Array:
     """The prior as a count of each outcome in each pattern.
 
     Each coefficient brings one count of either outcome, spread over the chances that it serves.
     That is exactly uniform for a chance with a coefficient of its own.
     """
-    counts, names = np.zeros(len(model.outcomes)), {}
+    model, people = problem.model, problem.patterns.counts.sum(axis=1)
+    counts = np.zeros(len(model.outcomes))
+    names: dict[str, list[str]] = {}
     for group in model.choices:
         rows, columns = model.spans[group.parameter]
         free = np.abs(model.matrix[:, rows]).sum(axis=(0, 2)) > 0
@@ -128,7 +130,9 @@ def _prior_counts(model: PartialModel, priors: Priors) -> Array:
             raise InputError(f"the prior for {name} must be {wanted}, of 0.5 or more")
         places = [model.outcomes.index(outcome) for outcome in names[name]]
         counts[places] = np.maximum(counts[places] + numbers - 1, 0.0)
-    return counts / len(model.matrix)
+    # Spread evenly along a continuous covariate, it would outweigh the few people at the ends.
+    weights = people if len(people) > FEW_PATTERNS else np.ones(len(people))
+    return np.outer(weights / weights.sum(), counts)
 
 
 def _sample_coefficients(
@@ -143,7 +147,7 @@ def _sample_coefficients(
         paths, cells = model.paths_and_cells(logs)
         taken = (paths * ((weights / cells) @ model.members)) @ model.steps + prior
         surplus = taken - np.exp(logs) * (taken @ model.rivals)
-        values = np.sum(weights * np.log(cells), axis=(1, 2)) + np.sum(logs @ prior, axis=1)
+        values = np.sum(weights * np.log(cells), axis=(1, 2)) + np.sum(prior * logs, axis=(1, 2))
         return values, surplus.reshape(len(points), -1) @ matrix
 
     def with_curvature(point: Array) -> tuple[float, Array, Array]:

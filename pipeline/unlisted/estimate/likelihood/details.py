@@ -12,7 +12,7 @@ from unlisted.estimate.likelihood.histories import Patterns, label
 from unlisted.estimate.likelihood.newton import Array, Optimum
 from unlisted.estimate.likelihood.result import FIGURES
 
-_MOST_LISTED_PATTERNS = 12
+FEW_PATTERNS = 12
 
 
 def reported_chances(model: ChoiceModel, patterns: Patterns) -> Iterator[tuple[str, int, Array]]:
@@ -26,7 +26,7 @@ def reported_chances(model: ChoiceModel, patterns: Patterns) -> Iterator[tuple[s
         outcome = model.outcomes.index(name)
         if np.ptp(model.matrix[:, outcome], axis=0).max(initial=0) < 1e-9:
             yield name, outcome, average
-        elif len(patterns) > _MOST_LISTED_PATTERNS:
+        elif len(patterns) > FEW_PATTERNS:
             yield f"{name}[mean]", outcome, average
         else:
             records = patterns.values.to_dict("records")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from unlisted.estimate.counts import LARGEST_COUNT
 from unlisted.estimate.likelihood.newton import Array
 from unlisted_config.errors import InputError
 
-HistoryTable = pd.DataFrame | Mapping[str, float]
+HistoryTable: TypeAlias = pd.DataFrame | Mapping[str, float]
 
 _HISTORY = ("history", "cap_hist")
 _FREQUENCY = ("frequency", "freq", "count")

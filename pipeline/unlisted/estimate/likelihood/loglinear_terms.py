@@ -31,7 +31,7 @@ def design_table(model: str, marks: Array) -> pd.DataFrame:
         columns["any list"] = listings
     else:
         columns |= {str(number + 1): marks[:, number] for number in range(lists)}
-    terms = set(combinations(range(lists), 2)) if words["all"] else set()
+    terms: set[tuple[int, ...]] = set(combinations(range(lists), 2)) if words["all"] else set()
     for term in re.findall(r"\d+(?:[:*]\d+)+", words["terms"]):
         terms |= _with_lower_terms(term, lists)
     for members in sorted(terms, key=lambda members: (len(members), members)):
@@ -52,7 +52,7 @@ def _with_lower_terms(term: str, lists: int) -> set[tuple[int, ...]]:
 
 def emptied_by_terms(matrix: Array, counts: Array) -> Mask:
     """The cells under a term that holds nobody, such as two lists with no overlap."""
-    return matrix[:, counts @ matrix == 0].any(axis=1)
+    return np.count_nonzero(matrix[:, counts @ matrix == 0], axis=1) > 0
 
 
 def emptied_by_fit(matrix: Array, counts: Array) -> Mask:

@@ -104,7 +104,7 @@ def _climb(objective: Objective, point: Array) -> Optimum:
             if curvatures.min(initial=0) > -100 * _flat(curvatures):
                 return Optimum(point, value, curvatures, directions, True)
             step, quiet_steps = directions[:, 0], 0  # off the saddle
-        step = step * min(1.0, _LONGEST_STEP / max(np.linalg.norm(step), 1e-300))
+        step = step * min(1.0, _LONGEST_STEP / max(float(np.linalg.norm(step)), 1e-300))
         # Rounding in a sum of large terms can hide a small true gain.
         slack = 1e-7 + 1e-11 * abs(value) if gain < 1e-4 else 0.0
         for _ in range(40):

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from unlisted.estimate.likelihood.cells import CellModel, Evaluation, degrees_of_freedom
+from unlisted.estimate.likelihood.cells import CellModel, Evaluation, degrees_of_freedom, outer_sum
 from unlisted.estimate.likelihood.choices import Choices, Design
 from unlisted.estimate.likelihood.newton import Array, Optimum, maximise
-from unlisted.estimate.likelihood.sizes import Size, horvitz_thompson, size_at
+from unlisted.estimate.likelihood.sizes import Size, horvitz_thompson, no_size, size_at
 
 UNKNOWN = "U"
 
@@ -111,6 +111,8 @@ def solve_partial(
     score = at.cell_scores[:, model.SEEN]
     total = horvitz_thompson(optimum, people, chance, score)
     df = degrees_of_freedom(at.cells[:, : model.UNSEEN] / chance[:, None], optimum)
+    total_known, *categories_known = _identifiable(model, counts)
+    total = total if total_known else no_size(total.seen)
     if full and total.exists:
         unseen = max(total.estimate - total.seen, 0.5)
         optimum = maximise(model.full(counts[0]), [np.append(optimum.point, np.log(unseen))])
@@ -137,12 +139,42 @@ def solve_partial(
             for row, seen in zip(range(shares.start, shares.stop), labelled, strict=True)
         ]
         expected = (people / chance)[:, None] * at.cells[:, : model.UNSEEN]
+    by_category = [
+        size if known else no_size(size.seen)
+        for size, known in zip(by_category, categories_known, strict=True)
+    ]
     if full and len(optimum.point) == model.size:
         # As the size grows without end, the full likelihood tends to this.
         seen = counts.sum()
         optimum = replace(optimum, loglik=optimum.loglik + seen * (np.log(seen) - 1))
     parameters = model.size + full - _thetas_held_at_a_bound(model, at)
     return PartialSolution(optimum, at, total, by_category, parameters, expected, df)
+
+
+def _identifiable(model: PartialModel, counts: Array) -> list[bool]:
+    """Whether such a table could determine the total, and each category's size.
+
+    If nobody is labelled on list 2 only, say, the likelihood can have a level ridge. At its end a
+    chance is 1 and the size looks determined, so the test is made at an ordinary point instead.
+    """
+    table = counts.sum(axis=0).reshape(-1, 3)
+    blind = ~table[:-1].any(axis=0) & (table[-1] > 0)
+    if not blind.any():
+        return [True] * len(table)
+    # In a column with no labels, the cells tell only their sum.
+    cells = np.arange(table.size)
+    merged = np.where(blind[cells % 3], cells % 3, cells)
+    merging = (np.unique(merged)[:, None] == merged).astype(float)
+    point = np.random.default_rng(0).uniform(-1, 1, model.size) / np.sqrt(max(model.size, 1))
+    at = model.evaluate(point)
+    seen_score = at.cell_scores[:, model.SEEN]
+    chances = at.cells[:, : model.UNSEEN]
+    slopes = chances[..., None] * (at.cell_scores[:, : model.UNSEEN] - seen_score[:, None])
+    information = outer_sum(merging @ slopes, 1e6 / len(counts) / (chances @ merging.T))
+    probe = Optimum(point, 0.0, *np.linalg.eigh(information), converged=True)
+    shares = at.outcome_scores[:, model.spans["share"][0]]
+    gradients = [seen_score.mean(axis=0), *(seen_score[:, None] - shares).mean(axis=0)]
+    return [not np.isnan(probe.variance(gradient, scale=0.01)) for gradient in gradients]
 
 
 def _thetas_held_at_a_bound(model: PartialModel, at: Evaluation) -> int:

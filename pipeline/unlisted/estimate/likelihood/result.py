@@ -98,7 +98,7 @@ class Solution:
 def conclude(name: str, found: Solution, options: Options) -> Fit:
     figures, remarks = _figures(found.total, options, found.reason, found.limits)
     if found.total.exists:
-        remarks += [*found.remarks, *[POOR_FIT] * (found.goodness.p_value < 0.01)]
+        remarks += [*found.remarks, *[POOR_FIT] * _fits_badly(found)]
     sizes = []
     for category, size in found.groups.items():
         own, flags = _figures(size, options, found.reason)
@@ -120,6 +120,15 @@ def conclude(name: str, found: Solution, options: Options) -> Fit:
         coefficients=found.coefficients,
         cells=found.cells,
     )
+
+
+def _fits_badly(found: Solution) -> bool:
+    if not math.isnan(found.goodness.p_value):
+        return found.goodness.p_value < 0.01
+    # Too thin pattern by pattern: test the summed table, with all the freedom that it could have.
+    observed, expected = (found.cells[name].to_numpy() for name in ("observed", "expected"))
+    whole = math.isclose(observed.sum(), expected.sum(), rel_tol=1e-6)
+    return whole and assess(observed, expected, len(observed) - 1, len(observed)).p_value < 0.01
 
 
 def _figures(

@@ -67,4 +67,4 @@ def _move(
 def _improved(root: Array, visited: Array) -> Array:
     weight = len(visited) / (len(visited) + 5 * len(root))
     covariance = weight * np.atleast_2d(np.cov(visited.T)) + (1 - weight) * root @ root.T
-    return np.linalg.cholesky(covariance)
+    return np.linalg.cholesky(covariance).astype(float)

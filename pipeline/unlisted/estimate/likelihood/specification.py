@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from unlisted.estimate.likelihood.choices import Choices, Design
 from unlisted.estimate.likelihood.formulas import design_from, variables
 from unlisted_config.errors import InputError
 
-Model = str | pd.DataFrame
+Model: TypeAlias = str | pd.DataFrame
 
 _SURE = 1 - 1e-12
 
@@ -69,7 +70,8 @@ def specify(model: Model, parameters: Sequence[Parameter]) -> Specification:
     rows |= {name: [name] for parameter in parameters for name in parameter.names}
     if isinstance(model, pd.DataFrame):
         return Specification(parameters, formulas, table=_checked(model, parameters))
-    fixed, given = {}, set()
+    fixed: dict[str, float] = {}
+    given = set()
     for part in model.strip().rstrip(";").split(";"):
         parts = re.fullmatch(r"\s*([^~=]*?)\s*([~=])\s*(\S.*?)\s*", part)
         if parts is None or parts[1] not in (formulas if parts[2] == "~" else rows):

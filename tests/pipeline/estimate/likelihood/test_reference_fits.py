@@ -5,7 +5,7 @@ import math
 import pandas as pd
 import pytest
 
-from unlisted.estimate.likelihood.fitting import fit_model
+from unlisted.estimate import fit_model
 from unlisted.estimate.likelihood.loglinear import NO_MAXIMUM, NOT_IDENTIFIABLE
 from unlisted.estimate.numerics import normal_quantile
 
