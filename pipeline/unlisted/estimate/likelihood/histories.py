@@ -168,8 +168,8 @@ def _check_lengths(history: pd.Series) -> None:
     require(history != "", "the history is empty")
     lengths = history.str.len()
     require(
-        lengths == lengths.max(),
-        "this history is shorter than another; if leading zeros were lost, keep the column as text",
+        lengths == lengths.mode().max(),
+        "this history's length differs from others'; if leading zeros were lost, save them as text",
     )
     require(lengths > 1, "a history needs a character for each of two lists or more")
 

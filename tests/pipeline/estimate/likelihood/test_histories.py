@@ -20,6 +20,7 @@ AGES = pd.DataFrame({"history": [*PLAIN] * 5, "frequency": 9, "age": range(15)})
         ({**PLAIN, "00": 4}, "row 3: people on no list"),
         ({**PLAIN, "12": 4}, "row 3: a history must be a 0 or 1"),
         ({10: 80, 1: 80, 11: 20}, "row 1: .* leading zeros"),
+        ({**PLAIN, "Total": 180}, "row 3: this history's length"),
         ({"10": 80, "01": 0}, "list 2 is empty"),
         ({}, "holds nobody"),
         (pd.DataFrame({"frequency": [1]}), "no column named 'history'"),
