@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Literal
 
-from sqlalchemy import URL, Connection, NullPool, create_engine
+from sqlalchemy import URL, Connection, NullPool, Table, create_engine
 from sqlalchemy.exc import DBAPIError
 
 from unlisted_config import InputError
@@ -149,6 +149,13 @@ def _begin_sqlite(connection: Connection, reading: bool) -> None:
             if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                 raise
     driver.execute(f"PRAGMA busy_timeout = {_READERS_SECONDS * 1000}")
+
+
+def insert_row(connection: Connection, table: Table, values: dict[str, Any]) -> int:
+    """Returns the row's id. SQLite has RETURNING only from 3.35, which some systems lack."""
+    key = connection.execute(table.insert(), values).inserted_primary_key
+    assert key
+    return key[0]
 
 
 def create_private_file(path: Path) -> None:

@@ -11,6 +11,7 @@ import sqlalchemy as sa
 
 from unlisted_config import InputError
 from unlisted_sql.bulk import storable
+from unlisted_sql.database import insert_row
 from unlisted_sql.tables import comments, decisions
 
 BINDING = ("same", "different")
@@ -43,29 +44,19 @@ class Decision:
 
 
 def append(connection: sa.Connection, made: Iterable[Decision]) -> list[int]:
-    made = list(made)
-    if not made:
-        return []
-    now = datetime.now(UTC)
-    rows = [
-        {
+    now, ids = datetime.now(UTC), []
+    for each in made:
+        row = {
             "key_1": int(each.key_1),
             "key_2": int(each.key_2),
             "decision": each.decision,
             "analyst": storable(each.analyst),
             "decided_at": each.decided_at or now,
         }
-        for each in made
-    ]
-    insert = decisions.insert().returning(decisions.c.id, sort_by_parameter_order=True)
-    ids = list(connection.scalars(insert, rows))
-    remarks = [
-        {"decision_id": number, "comment": storable(each.comment)}
-        for number, each in zip(ids, made, strict=True)
-        if each.comment
-    ]
-    if remarks:
-        connection.execute(comments.insert(), remarks)
+        ids.append(insert_row(connection, decisions, row))
+        if each.comment:
+            remark = {"decision_id": ids[-1], "comment": storable(each.comment)}
+            connection.execute(comments.insert(), remark)
     return ids
 
 

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 from unlisted_sql import runs
 from unlisted_sql.database import Database
 from unlisted_sql.records import delete_unused
+from unlisted_sql.runs import Run
 from unlisted_sql.schema import backups
 from unlisted_sql.snapshots import delete_snapshots
 from unlisted_sql.tables import PERSONAL, comments, decisions, links, records
@@ -24,7 +25,7 @@ class Purged:
     comments: int
     backups: list[Path]
     records_left: int
-    current_runs: list[runs.Run]
+    current_runs: list[Run]
     """Those that still hold all their records."""
 
 

@@ -18,6 +18,7 @@ from pydantic import ValidationError
 from unlisted_config import Settings
 from unlisted_sql import decisions
 from unlisted_sql.bulk import storable
+from unlisted_sql.database import insert_row
 from unlisted_sql.figures import delete_figures
 from unlisted_sql.links import forget_links_made_again
 from unlisted_sql.records import among, delete_unused, ids_of_run, with_ids
@@ -73,7 +74,7 @@ def start(connection: sa.Connection, folder: str, settings: Settings, version: s
         "details": {},
         **describe_decisions(decisions.read_binding(connection)),
     }
-    return connection.execute(runs.insert().returning(runs.c.id), values).scalar_one()
+    return insert_row(connection, runs, values)
 
 
 def update(connection: sa.Connection, run_id: int, **values: Any) -> None:

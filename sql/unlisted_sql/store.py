@@ -129,6 +129,8 @@ class Store:
 
     def add_decisions(self, made: Iterable[Decision]) -> list[int]:
         """Appends all or none, waiting for any run that is saving. Returns their ids."""
+        # A generator may itself read the store, which it could not do inside the transaction.
+        made = list(made)
         with self.database.transaction("append") as connection:
             return decisions.append(connection, made)
 
@@ -230,7 +232,9 @@ class Store:
 
     def _latest(self, connection: sa.Connection) -> Run | None:
         published = _RUNS.outcome == "published"
-        choices = [(_RUNS.folder == self.folder) & _RUNS.ended_at.is_not(None)]
+        choices: list[sa.ColumnElement[bool]] = [
+            (_RUNS.folder == self.folder) & _RUNS.ended_at.is_not(None)
+        ]
         if shown := read_manifest(self.out):
             choices.insert(0, _RUNS.token == shown.token)
         found = (

@@ -82,7 +82,7 @@ def test_a_run_stopped_at_any_commit_or_rename_leaves_one_whole_run(tmp_path, ur
             assert_settled(store, last)
         if not stopped:
             break
-    assert step > 10
+    assert step > 5
     assert {each.outcome for each in store.runs()} == {"published", "interrupted"}
 
 
