@@ -82,4 +82,4 @@ def header_pattern() -> str:
     lists = word_list("headers") | word_list("header_filler")
     texts = (text for role, wordings in lists.items() for text in (role, *wordings))
     words = sorted({word for text in texts for word in words_in(text)})
-    return rf"^(?:[^\pL\pN]*(?:{'|'.join(words)}))+[^\pL]*(?:[(\[].*)?$"
+    return rf"^(?:[^a-z0-9]*(?:{'|'.join(words)}))+[^a-z]*(?:[(\[].*)?$"

@@ -9,8 +9,8 @@ from unlisted.ingest.cells import TEXT, Cells
 from unlisted.ingest.headers import squash
 from unlisted_config.vocabulary import word_list
 
-# Ticks are answers.
-_GAP = r"[^\pL\pN✓✔☑√]*"
+# Spaces and punctuation. A Unicode class here would make the pattern very slow to compile.
+_GAP = r"[ -/:-@\[-`{-~‐-―’…]*"
 _MACHINE_BLANKS = (
     r"\\N|#(?:VALUE!|REF!|NAME\?|DIV/0!|NUM!|NULL!)|(?-i:NaN|nan|NaT)|0+[-/]0+[-/]0+[ 0:]*"
 )
