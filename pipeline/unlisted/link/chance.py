@@ -67,14 +67,19 @@ def repeat_rate(codes: Array, pool: Pool) -> float:
 
 
 def value_chance(
-    codes: Array, pool: Pool, group: Array | None = None, national: Array | None = None
+    codes: Array,
+    pool: Pool,
+    group: Array | None = None,
+    national: Array | None = None,
+    density: Array | float = 1.0,
 ) -> Array:
+    """`density` says how much likelier than the usual a value is before any holder is counted."""
     holders, total = share_of_others(codes, pool.counted, group)
     if national is None:
         seen = holders / (total + 1)
     else:
         seen = (holders + _BORROWED_RECORDS * national) / (total + _BORROWED_RECORDS)
-    return np.minimum(seen + repeat_rate(codes, pool) / (total + _UNSEEN_RECORDS), 1)
+    return np.minimum(seen + density * repeat_rate(codes, pool) / (total + _UNSEEN_RECORDS), 1)
 
 
 def chance_given(chance: Array, both: Array, context: Array, tie: Array | float) -> Array:
@@ -87,13 +92,3 @@ def chance_given(chance: Array, both: Array, context: Array, tie: Array | float)
     independent = chance * (both + weight) / (context * chance + weight)
     tied = np.where(tie > 0, (both + tie / (1 + context - both)) / (context + 1), 0)
     return np.minimum(np.maximum(independent, tied), 1)
-
-
-def tie_rate(codes: Array, context: Array, pool: Pool) -> float:
-    """How often two records of one list that share a rare `context` value also share this one."""
-    used = pool.counted & (codes >= 0) & (context >= 0)
-    within = context[used].astype(np.int64) * 2 + pool.side[used]
-    sharing = group_totals(within) - 1
-    agreeing = group_totals(in_groups(within, codes[used])) - 1
-    rare = sharing <= 3
-    return float((agreeing[rare].sum() + 0.5) / (sharing[rare].sum() + 2))
