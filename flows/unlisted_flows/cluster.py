@@ -147,9 +147,20 @@ def open_cluster(
                 f"the Dask scheduler at {address} cannot be reached ({type(error).__name__}){hint}"
             ) from None
         stack.callback(client.close)
+        try:
+            client.run_on_scheduler(_loaded)
+            client.run(_loaded)
+        except ImportError:
+            raise InputError(
+                f"install unlisted on the Dask scheduler at {address} and on each of its workers"
+            ) from None
         cluster = Cluster(client, settings.wait_seconds)
         progress(f"Dask workers at {address}: {len(cluster.workers)}")
         yield cluster
+
+
+def _loaded() -> None:
+    """Calling this on a cluster shows that Unlisted can be imported there."""
 
 
 def _local_cluster(workers: int | None) -> distributed.LocalCluster:

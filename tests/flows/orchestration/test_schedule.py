@@ -1,0 +1,99 @@
+import json
+import re
+
+import httpx
+import pytest
+
+from tests.flows.running import (
+    MARKER,
+    exports,
+    files_holding,
+    finish,
+    hear,
+    listener,
+    outcomes,
+    tables_in,
+    wait_until,
+)
+from unlisted_flows.cli.main import main
+
+# The sixth field is seconds.
+OFTEN = "* * * * * */10"
+
+
+def start(machine, operation, cron=OFTEN):
+    (machine.folder / "job.toml").write_text(
+        'lists = [{ files = "exports/ndlea.csv" }, { files = "exports/psychiatric.csv" }]\n'
+        f'[operation]\ntimezone = "Africa/Lagos"\n{operation}'
+    )
+    return machine.unlisted("schedule", "--config", "job.toml", "--out", "out", "--cron", cron)
+
+
+def test_a_schedule_fires_skips_holds_back_and_stops(machine, lists, expected_tables, capsys):
+    out = machine.folder / "out"
+    home = out / "confidential" / "prefect"
+    with listener() as hook:
+        process = start(machine, f'settle_seconds = 1\nwebhook = "{hook.url}"')
+        hear(process, "in Africa/Lagos")
+        hear(process, "Published run 1")
+        assert tables_in(out) == expected_tables
+        hear(process, "Nothing has changed since run 1")
+        exports()[0].head(50).to_csv(lists[0], index=False)
+        hear(process, "shrank")
+    assert json.loads(hook.bodies[0])["outcome"] == "held_back"
+
+    page = re.search(r"http://127\.0\.0\.1:\d+", process.said())[0]
+    password = (home / "password").read_text().strip()
+    with httpx.Client(base_url=page, trust_env=False, timeout=60) as client:
+        assert "default-src 'self'" in client.get("/").headers["Content-Security-Policy"]
+        assert client.post("/api/deployments/filter").status_code == 401
+        client.auth = tuple(password.split(":"))
+        (deployment,) = client.post("/api/deployments/filter").json()
+        wait_until(lambda: files_holding("shrank", home), "Prefect to hear of the failure")
+    assert deployment["schedules"][0]["schedule"]["timezone"] == "Africa/Lagos"
+    assert deployment["parameters"] == {}
+    assert not files_holding(MARKER, home, out / "public", machine.logs, machine.temporary)
+
+    assert main(["schedule", *map(str, lists), "--out", str(out), "--cron", OFTEN]) == 2
+    assert "another `unlisted schedule`" in capsys.readouterr().err
+
+    process.terminate()
+    said = finish(process)
+    machine.wait_for_no_processes()
+    assert password not in said
+    assert "Traceback" not in said
+    assert tables_in(out) == expected_tables
+    assert outcomes(out)[:2] == ["published", "skipped"]
+    assert "held" in outcomes(out)
+    assert not [*machine.temporary.iterdir(), *machine.home.iterdir()]
+    machine.assert_only_loopback()
+
+
+def test_killing_the_schedule_ends_the_run_in_hand_too(machine, lists):
+    process = start(machine, "settle_seconds = 600")
+    hear(process, "Reading the lists")
+    assert len(machine.processes()) >= 4
+    process.kill()
+    process.wait()
+    machine.wait_for_no_processes()
+    assert not tables_in(machine.folder / "out")
+
+
+def test_a_timetable_that_never_fires_is_refused(machine, lists):
+    assert "gives no time to run" in finish(start(machine, "", cron="0 6 31 2 *"), 2)
+    assert not machine.processes()
+
+
+@pytest.mark.parametrize(
+    ("words", "complaint"),
+    [
+        (["a.csv", "b.csv", "--timezone", "Lagos"], "Lagos is not a time zone"),
+        (["--config", "empty.toml"], "must name two [[lists]]"),
+    ],
+)
+def test_bad_arguments_start_nothing(tmp_path, monkeypatch, capsys, words, complaint):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "empty.toml").touch()
+    assert main(["schedule", *words, "--out", "out", "--cron", OFTEN]) == 2
+    assert complaint in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
