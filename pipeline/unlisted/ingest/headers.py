@@ -31,11 +31,9 @@ def role_of(header: str) -> str | None:
     """A headword of the list of headers, if this is one of its wordings."""
     if not header or len(header) > _LONGEST_HEADER:
         return None
-    if header == "#":
-        return "serial_number"
     if _SURNAME_THEN_GIVEN.search(squash(header)) and not is_elsewhere(header):
         return "surname_first_name"
-    words = words_in(header)
+    words = words_in(header.replace("#", " no "))
     if role := _look_up(words):
         return role
     if words and words[-1].isdigit() and len(words[-1]) == 1:

@@ -19,6 +19,7 @@ Row = tuple[str, ...]
 _SEARCHED_ROWS = 100
 _NOTE_CELLS = 4
 _TOTAL = r"^\W*((grand|sub|page|overall|state|annual|monthly|yearly)\W*)?totals?\b"
+_RULE = r"^[-=_*]{3,}$"
 _NOTE = re.compile(
     r"\W*(page \d|\d+ (rows?|records?)\b|end of|(notes?|nb|source|key|count|date|sign\w*)\s*[:.]"
     r"|(prepared|compiled|checked|approved|signed|printed|generated|exported|certified)\b"
@@ -155,7 +156,7 @@ def _find_furniture(grid: Grid, body: np.ndarray, headers: Row, above: set[Row])
     sparse = grid.filled <= min(max(1, width // 2), _NOTE_CELLS)
     odd = sparse.copy()
     for column in grid.columns:
-        odd |= column.matches(_TOTAL)
+        odd |= column.matches(f"{_TOTAL}|{_RULE}")
     places, full = body[odd[body]], body[~odd[body]]
     end = _end_of_table(grid, int(full[-1])) if len(full) else grid.height
     furniture = {}
@@ -165,7 +166,8 @@ def _find_furniture(grid: Grid, body: np.ndarray, headers: Row, above: set[Row])
             row in above
             or place >= end
             or _is_total(cells)
-            or (sparse[place] and _is_note(cells))
+            or (sparse[place] and _NOTE.match(cells[0]))
+            or not any(map(str.isalnum, "".join(cells)))
             or (len(cells) == 1 and width > 2 and _is_heading(row, headers))
         ):
             furniture[place] = _text(row)
@@ -184,11 +186,9 @@ def _end_of_table(grid: Grid, last_full: int) -> int:
 def _is_total(cells: list[str]) -> bool:
     """A label, perhaps with the state that it is for, and figures."""
     words = [cell for cell in cells if re.search(r"[^\W\d]", cell) and not state_named(cell)]
-    return 0 < len(words) <= 2 and bool(re.match(_TOTAL, words[0], re.IGNORECASE))
-
-
-def _is_note(cells: list[str]) -> bool:
-    return bool(_NOTE.match(cells[0])) or not any(map(str.isalnum, "".join(cells)))
+    if len(words) > 1:
+        return len(words) == 2 and bool(re.match(rf"{_TOTAL}\W*$", words[0], re.IGNORECASE))
+    return bool(words and re.match(_TOTAL, words[0], re.IGNORECASE))
 
 
 def _is_heading(row: Row, headers: Row) -> bool:

@@ -219,7 +219,7 @@ def _refuse_cut_short(grid: Grid, block: Block, label: str) -> None:
     if grid.widths is None or not grid.ends_mid_line or grid.height - 1 not in block.places[1:]:
         return
     widths = grid.widths[block.places]
-    if widths[-1] < min(widths[:-1].min(), _width(grid.widths, block)):
+    if widths[-1] < _width(grid.widths, block) <= widths[:-1].min():
         raise InputError(
             f"{label}: is cut short in row {grid.height}; copy it again, or complete that row"
         )

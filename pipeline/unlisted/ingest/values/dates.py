@@ -25,7 +25,7 @@ _TIME = re.compile(
 )
 _PLAIN_TIME = r"[ T]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M|Z|[+-]\d\d:?\d\d)?$|^(\d{5})\.\d+$"
 _WEEKDAYS = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
-_FILLER = re.compile(rf"(?<=\d)(?:st|nd|rd|th)\b|\b(?:of|at|year|yr|q[1-4]|{_WEEKDAYS})\b")
+_FILLER = re.compile(rf"(?<=\d)(?:st|nd|rd|th)\b|\b(?:of|at|year|yr|fy|q[1-4]|{_WEEKDAYS})\b")
 _NUMBER = re.compile(r"(\d{1,2},\d{3}|\d{4,5})(?:[.,]\d+)?|(\d{8})(?:\.0+|t?\d{6}z?)?")
 _SHORT_DATE = re.compile(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d\d|\d{4})\b")
 _EXCEL_EPOCH = dt.date(1899, 12, 30)

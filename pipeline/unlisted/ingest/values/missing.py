@@ -9,21 +9,30 @@ from unlisted.ingest.cells import TEXT, Cells
 from unlisted.ingest.headers import squash
 from unlisted_config.vocabulary import word_list
 
-# Spaces and punctuation. A Unicode class here would make the pattern very slow to compile.
-_GAP = r"[ -/:-@\[-`{-~‐-―’…]*"
+# Spaces and punctuation. Ticks are answers, and a Unicode class is slow to compile.
+_GAP = r"[ -/:-@\[-`{-~‐-―’…]"
 _MACHINE_BLANKS = (
-    r"\\N|#(?:VALUE!|REF!|NAME\?|DIV/0!|NUM!|NULL!)|(?-i:NaN|nan|NaT)|0+[-/]0+[-/]0+[ 0:]*"
+    r"^(?:\\N|#(?:VALUE!|REF!|NAME\?|DIV/0!|NUM!|NULL!)|NaN|nan|NaT|0+[-/]0+[-/]0[ 0:]*)$"
 )
 _DITTO = r"""^(?:["”〃]|''|,,|-+ ?do ?-+|ditto|(?:same )?as above)$"""
 
 
 def drop_missing(cells: Cells, *, is_name: bool = False, nulls: tuple[str, ...] = ()) -> Cells:
     """`nulls` are spellings of "null" that this export uses for a blank, even among names."""
-    missing = pc.match_substring_regex(cells.values, _pattern(is_name), ignore_case=True)
+    values = cells.values
+    # Few values begin as a word for nothing does, and only those are worth taking apart.
+    suspect = pc.match_substring_regex(values, _beginnings(), ignore_case=True).fill_null(False)
+    if not suspect.true_count:
+        return cells
+    texts = values.filter(suspect)
+    letters = pc.replace_substring_regex(pc.ascii_lower(texts), _GAP, "")
+    missing = pc.or_(
+        pc.is_in(letters, _terms(is_name)), pc.match_substring_regex(texts, _MACHINE_BLANKS)
+    )
     if is_name:
-        missing = pc.and_(missing, pc.not_equal(cells.values, "Na"))
-        missing = pc.or_(missing, pc.is_in(cells.values, pa.array(nulls, TEXT)))
-    return cells.without(missing)
+        missing = pc.and_(missing, pc.not_equal(texts, "Na"))
+        missing = pc.or_(missing, pc.is_in(texts, pa.array(nulls, TEXT)))
+    return cells.without(pc.replace_with_mask(suspect, suspect, missing))
 
 
 def null_markers(columns: list[Cells]) -> tuple[str, ...]:
@@ -41,8 +50,13 @@ def resolve_dittos(cells: Cells) -> Cells:
 
 
 @cache
-def _pattern(is_name: bool) -> str:
+def _terms(is_name: bool) -> pa.Array:
     words = word_list("missing")
     terms = words["any"] + (() if is_name else words["except_names"])
-    spelled = "|".join(_GAP.join(squash(term)) for term in terms)
-    return f"^(?:{_GAP}(?:{spelled})?{_GAP}|{_MACHINE_BLANKS})$"
+    return pa.array(["", *map(squash, terms)], TEXT)
+
+
+@cache
+def _beginnings() -> str:
+    starts = {f"{_GAP}*".join(term[:2]) for term in _terms(False).to_pylist() if term}
+    return f"^(?:{_GAP}|0+[-/]|{'|'.join(sorted(starts))})"
