@@ -28,7 +28,7 @@ def notify_failure(
     else:
         outcome, cause = "failed", "the run could not be finished"
     message = {
-        "text": f"Unlisted published nothing new: {cause}. `unlisted runs` gives the reason.",
+        "text": f"Unlisted published nothing new: {cause}. See the log, or `unlisted runs`.",
         "outcome": outcome,
         "run": run_id,
         "time": datetime.now(UTC).isoformat(timespec="seconds"),

@@ -55,6 +55,7 @@ def print_outcome(job: "Job", out: Path) -> None:
     """The headline of each state and year, and what became of each file's rows."""
     announce(job)
     _print_short(headline_table(job), "state-years", out / "confidential" / "estimates.csv")
+    print_legend()
     if len(categories := job.store.table("categories")):
         shown = categories[["state", "year", "category", "estimate", "lower", "upper", "notes"]]
         print(f"\nBy {job.settings.estimate.by}")
@@ -82,6 +83,10 @@ def headline_table(job: "Job") -> "pd.DataFrame":
         headline[["state", "year", "estimate", "lower", "upper", "notes"]], on=["state", "year"]
     )
     return _whole(table).round({"m2": 1})
+
+
+def print_legend() -> None:
+    print("\nn1, n2: people on each list.  m2: on both, corrected.  lower, upper: 95% interval.")
 
 
 def print_reports(out: Path) -> None:

@@ -32,7 +32,9 @@ def run(arguments: argparse.Namespace) -> None:
     console.print_progress(f"Simulating two lists in {exports}")
     scenario = Scenario() if arguments.seed is None else Scenario(seed=arguments.seed)
     simulation = simulate_registers(scenario)
-    settings = Settings.model_validate({"operation": {"settle_seconds": 0}})
+    settings = Settings.model_validate(
+        {"operation": {"settle_seconds": 0}, "summary": {"publisher": "Simulated records"}}
+    )
     request = Request(
         simulation.write(exports), out, settings, console.print_progress, accept_changes=True
     )
@@ -43,11 +45,13 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _print_beside_truth(headline: "pd.DataFrame", truth: "pd.DataFrame") -> None:
+    from unlisted_flows.cli.console import print_legend
     from unlisted_flows.cli.tables import print_table
 
     known = truth[["state", "year", "population"]].astype({"state": str, "year": str})
     table = headline.merge(known.rename(columns={"population": "truth"}), on=["state", "year"])
     table["error %"] = (100 * (table["estimate"] / table["truth"] - 1)).round()
     print_table(table[[*table.columns.drop("notes"), "notes"]])
+    print_legend()
     covered = table["truth"].between(table["lower"], table["upper"]).sum()
-    print(f"\nThe 95% interval holds the truth in {covered} of {len(table)} simulated state-years.")
+    print(f"The interval holds the truth in {covered} of {len(table)} simulated state-years.")

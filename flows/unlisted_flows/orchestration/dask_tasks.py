@@ -14,7 +14,7 @@ from unlisted_flows.orchestration.dask_plugin import QuietPrefect, import_prefec
 from unlisted_flows.orchestration.flow import TASK_OPTIONS, send_events
 from unlisted_flows.request import Progress
 
-_state = task(work_on, name="state", **TASK_OPTIONS)
+_state = task(name="state", **TASK_OPTIONS)(work_on)
 
 
 @contextmanager

@@ -68,7 +68,7 @@ def _stages(out: str, run_id: int) -> None:
     _publish()
 
 
-_unlisted = flow(_stages, name="unlisted", flow_run_name="run {run_id}", **KEEP_NOTHING)
+_unlisted = flow(name="unlisted", flow_run_name="run {run_id}", **KEEP_NOTHING)(_stages)
 
 
 def run_as_flow(job: "Job") -> None:

@@ -46,7 +46,7 @@ def keep_schedule(order: Order, progress: Progress) -> None:
         server.wait()
         first = _expect(serving, "serving")
         # Lets a run in hand record that it was interrupted, and pauses the deployment.
-        stack.callback(lambda: server.alive and serving.ask_to_stop(_STOP_SECONDS))
+        stack.callback(lambda: serving.ask_to_stop(_STOP_SECONDS if server.alive else 0))
         progress(f"Prefect's page: {_invitation(server)}")
         progress(f'Running at "{order.cron}" in {order.timezone}, first on {first}. Ctrl-C stops.')
         while server.alive and serving.alive:

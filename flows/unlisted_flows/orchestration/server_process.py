@@ -70,7 +70,7 @@ def main() -> None:
     lasting = os.environ["PREFECT_SERVER_UI_ENABLED"] == "true"
     # A schedule's folder may already belong to its successor, which empties it anyway.
     home = Path(os.environ["PREFECT_HOME"])
-    die_with_parent(lambda: lasting or shutil.rmtree(home, ignore_errors=True))
+    die_with_parent(lambda: None if lasting else shutil.rmtree(home, ignore_errors=True))
     # Start-up makes millions of lasting objects, and collecting among them only costs time.
     gc.disable()
     os.umask(0o077)
