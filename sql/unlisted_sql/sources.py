@@ -17,7 +17,7 @@ _BATCH_ROWS = 20_000
 _CONNECT_SECONDS = 20
 # A driver's own message may quote a record, so it only chooses among these.
 _CAUSES = {
-    "a table or column that it names does not exist": ("no such", "does not exist"),
+    "a database, table or column does not exist": ("no such tab", "no such col", "does not exist"),
     "its SQL is not valid": ("syntax error", "one statement", "multiple commands"),
     "it must only read": ("readonly", "read-only", "data-modifying"),
     "access is denied": ("permission denied", "authentication failed", "no password", "pg_hba"),

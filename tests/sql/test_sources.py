@@ -3,20 +3,31 @@ import sqlite3
 from contextlib import closing
 
 import pytest
+import sqlalchemy as sa
 
 from tests.pipeline.ingest.exports import CLEAN, HEADER, ROWS, frame, values
 from unlisted.ingest import read_lists
 from unlisted_config import InputError, load_settings
 from unlisted_sql.sources import run_query
+from unlisted_sql.urls import parse_url
 
 
 @pytest.fixture
-def url(tmp_path):
+def sqlite_url(tmp_path):
     path = tmp_path / "the agency's.db"
     with closing(sqlite3.connect(path)) as connection, connection:
         connection.execute(f"create table visits ({', '.join(HEADER)})")
         connection.executemany(f"insert into visits values ({', '.join('?' * 9)})", ROWS)
     return f"sqlite:///{path}"
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def url(request):
+    if request.param == "sqlite":
+        return request.getfixturevalue("sqlite_url")
+    url = request.getfixturevalue("postgres_url")
+    frame().to_sql("visits", sa.create_engine(parse_url(url), poolclass=sa.NullPool), index=False)
+    return url
 
 
 def read_query(url, query, **limits):
@@ -29,7 +40,7 @@ def test_a_query_reads_like_a_file(url):
     assert values(register) == CLEAN
 
 
-def test_a_database_file_is_beside_the_configuration(url, tmp_path):
+def test_a_database_file_is_beside_the_configuration(sqlite_url, tmp_path):
     text = '[[lists]]\nurl = "sqlite:///the agency\'s.db"\nquery = "select * from visits"\n'
     (tmp_path / "c.toml").write_text(text)
     settings = load_settings(tmp_path / "c.toml")
@@ -42,8 +53,8 @@ def test_a_database_file_is_beside_the_configuration(url, tmp_path):
     [
         ("select * from absent", "does not exist"),
         ("selec Musa", "not valid"),
-        ("delete from visits returning *", "must only read"),
-        ("select * from visits where 0", "no records"),
+        ("with a as (select 1) delete from visits returning *", "must only read|not valid"),
+        ("select * from visits where 1 = 0", "no records"),
         ("select a.* from visits a, visits b", "reading.max_rows"),
     ],
 )

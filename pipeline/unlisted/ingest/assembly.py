@@ -144,6 +144,8 @@ def _warnings(name: str, tables: Sequence[Table], wanted: Wanted) -> Iterator[st
         if lacking and wanted.source.columns.get(field) != ():
             where = name if len(lacking) == len(tables) else ", ".join(lacking)
             yield f"{where}: no column for {field}; if there is one, name it under `columns`"
+        elif not lacking and not any(table.values[field].present.any() for table in tables):
+            yield f"{name}: {field} has no usable value in any row"
     for table in tables:
         yield from (f"{table.file}: {doubt}" for doubt in table.doubts)
         if not len(table.rows):

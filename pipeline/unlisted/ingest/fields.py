@@ -52,6 +52,12 @@ class FieldReader:
         if dates is None or years is None:
             return dates if years is None else years
         agree = pc.equal(*(cells.map(lambda date: date[:4]).texts() for cells in (dates, years)))
+        if agree.false_count > agree.true_count:
+            row = self._block.places[pc.index(agree, False).as_py()] + 1
+            raise InputError(
+                f"{self._label}: the year and date columns disagree in most rows, first in row "
+                f"{row}; name the one to use under [[lists]], in columns.year or columns.date"
+            )
         dates_in_year = Cells.encode(pc.if_else(agree, dates.texts(), None))
         return dates_in_year.otherwise(years).otherwise(dates)
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from itertools import takewhile
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -13,7 +14,7 @@ from unlisted_config.errors import InputError
 from unlisted_config.lists import ListSettings
 from unlisted_config.settings import Settings
 
-Source = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | pd.DataFrame | None
+Source: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | pd.DataFrame | None
 
 # Lock files, hidden files, unfinished copies and what Windows leaves in folders.
 _CLUTTER = re.compile(

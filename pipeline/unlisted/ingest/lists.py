@@ -35,6 +35,7 @@ def read_lists(
         _read_list(*each, settings.reading, query)
         for each in zip(names, sources, paths, wanted, strict=True)
     ]
+    _warn_of_shared_files(*exports)
     first, second = build_registers(names, exports, wanted)
     for register in (first, second):
         refuse_if_unusable(register, settings.reading.max_rejected_share)
@@ -57,6 +58,15 @@ def build_registers(
         warnings = export.warnings + [f"{name}: {note}" for note in notes]
         registers.append(assemble(name, export.tables, columns, wanted[side], warnings))
     return registers
+
+
+def _warn_of_shared_files(first: Export, second: Export) -> None:
+    on_first = {(table.sha256, table.sheet) for table in first.tables}
+    second.warnings.extend(
+        f"{table.file}: is on both lists, so all its people will count as found twice"
+        for table in second.tables
+        if len(table.rows) and (table.sha256, table.sheet) in on_first
+    )
 
 
 def _refuse_absent_columns(name: str, export: Export) -> None:

@@ -28,6 +28,9 @@ def stratify(
             warnings = [_stray_warning(*each, strays) for each in zip(lists, columns, strict=True)]
         given = _trusted(axis, lists, columns)
         if all(given):
+            if any(len(_distinct(column)) > 1 for column in columns):
+                for notes, tables in zip(warnings, lists, strict=True):
+                    notes += _hint_warning(axis, tables)
             return columns, warnings
     if any(axis in table.values or len(tables) > 1 for tables in lists for table in tables):
         warnings = [[] if has or not any(given) else [_pooling_warning(axis)] for has in given]
@@ -84,11 +87,20 @@ def _stray_warning(tables: Sequence[Table], states: Cells, strays: set[str]) -> 
     if not stray.any():
         return []
     ends = np.cumsum([len(table.rows) for table in tables])
-    file = tables[np.searchsorted(ends, stray.argmax(), side="right")].file
+    file = tables[int(np.searchsorted(ends, stray.argmax(), side="right"))].file
     row = np.concatenate([table.rows for table in tables])[stray.argmax()]
     return [
         f"{stray.sum():,} rows name no Nigerian state and are counted under the name as typed; "
         f"the first is {file}, row {row}"
+    ]
+
+
+def _hint_warning(axis: str, tables: Sequence[Table]) -> list[str]:
+    if len(tables) > 1 or axis in tables[0].values:
+        return []
+    return [
+        f"has no {axis} column, so every row is given {tables[0].hinted[axis]}, from its name or "
+        f"title; set `{axis}` to confirm, or columns.{axis} = false"
     ]
 
 

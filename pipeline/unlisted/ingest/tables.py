@@ -88,42 +88,47 @@ def _read_sheets(grids: list[Grid], name: str, sha256: str, wanted: Wanted) -> E
         for grid in grids
         if chosen or not grid.hidden
     }
-    tags = {grid: _most_tags(tables, wanted) for grid, tables in found.items()}
-    best = max(tags, key=tags.__getitem__, default=grids[0])
-    if not tags.get(best):
+    most = max(
+        (_count_tags(table, wanted) for tables in found.values() for table in tables), default=0
+    )
+    if not most:
         raise _no_header(name, wanted)
+    widest = max(grid.filled.max() for grid, tables in found.items() if tables)
     export = Export([], [])
     for grid in grids:
-        # A summary, or the lists behind drop-down menus, has few of the register's columns.
-        if tags.get(grid, 0) > (0 if chosen else tags[best] / 2):
-            _keep_registers(found[grid], wanted, export)
-        elif grid not in found:
-            export.warnings.append(f"{labels[grid]}: not read, as it is hidden; see `sheets`")
-        elif chosen or (not tags[grid] and _is_as_wide(grid, best)):
-            raise _no_header(labels[grid], wanted, ", or name the sheets to read in `sheets`")
-        else:
-            export.warnings.append(f"{labels[grid]}: not read, as it is no register; see `sheets`")
+        label, tables = labels[grid], found.get(grid)
+        if tables is None:
+            export.warnings.append(f"{label}: not read, as it is hidden; see `sheets`")
+        elif not tables and (chosen or _could_carry_on(grid, widest)):
+            raise _no_header(label, wanted, ", or name the sheets to read in `sheets`")
+        elif not tables:
+            export.warnings.append(f"{label}: not read, as it has no header of a register")
+        for table in tables or ():
+            if _is_register(table, most, wanted):
+                export.tables.append(table)
+            else:
+                export.warnings.append(
+                    f"{label}: the table at row {table.header_row} is not read, as it has too few "
+                    "of the register's columns"
+                )
     return export
 
 
-def _keep_registers(tables: list[Table], wanted: Wanted, export: Export) -> None:
-    for table in tables:
-        if _most_tags([table], wanted) > _most_tags(tables, wanted) / 2:
-            export.tables.append(table)
-        else:
-            export.warnings.append(
-                f"{table.file}: not read from row {table.header_row}, where another table starts"
-            )
+def _count_tags(table: Table, wanted: Wanted) -> int:
+    return len(table.values.keys() & wanted.tags.keys())
 
 
-def _most_tags(tables: list[Table], wanted: Wanted) -> int:
-    return max((len(table.values.keys() & wanted.tags.keys()) for table in tables), default=0)
+def _is_register(table: Table, most_tags: int, wanted: Wanted) -> bool:
+    """A summary, or the lists behind drop-down menus, has few of the tags' fields and no names."""
+    tags = _count_tags(table, wanted)
+    named = any(wanted.tags.get(field) == "name" for field in table.values)
+    return tags > most_tags / 2 or (named and tags > 2)
 
 
-def _is_as_wide(grid: Grid, register: Grid) -> bool:
-    """It may be the register carried on without its header, unless it is mostly figures."""
+def _could_carry_on(grid: Grid, register_width: int) -> bool:
+    """Whether a sheet with no header looks like more of the register: as wide, and in words."""
     worded = sum(column.matches(r"\pL").sum() > grid.height / 2 for column in grid.columns)
-    return worded > 2 and grid.filled.max() >= 0.8 * register.filled.max()
+    return worded > 2 and grid.filled.max() >= 0.8 * register_width
 
 
 def _no_header(label: str, wanted: Wanted, advice: str = "") -> InputError:
@@ -201,9 +206,10 @@ def _adds_nothing(grid: Grid, block: Block, first: int, second: int) -> bool:
 
 
 def _width(widths: np.ndarray, block: Block) -> int:
-    """The header's, or the usual row's where that is longer, as under a column with no header."""
-    usual = np.bincount(widths[block.places], minlength=1).argmax()
-    return int(max(usual, widths[max(block.header_place, 0)]))
+    """The number of cells in the header or, with no header, in most rows."""
+    if block.header_place < 0:
+        return int(np.bincount(widths[block.places], minlength=1).argmax())
+    return int(widths[block.header_place])
 
 
 def _shifted(grid: Grid, block: Block) -> np.ndarray:
@@ -219,7 +225,8 @@ def _refuse_cut_short(grid: Grid, block: Block, label: str) -> None:
     if grid.widths is None or not grid.ends_mid_line or grid.height - 1 not in block.places[1:]:
         return
     widths = grid.widths[block.places]
-    if widths[-1] < _width(grid.widths, block) <= widths[:-1].min():
+    # One or two cells are more likely a signature.
+    if 2 < widths[-1] < _width(grid.widths, block) <= widths[:-1].min():
         raise InputError(
             f"{label}: is cut short in row {grid.height}; copy it again, or complete that row"
         )

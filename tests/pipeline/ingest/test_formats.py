@@ -41,6 +41,7 @@ def read_content(folder, content, name="list.csv", **options):
         TEXT.replace("\n", ",,\n"),
         TEXT.rstrip(),
         TEXT + "\x1a",
+        TEXT + "\nDr Bello",
         TEXT.replace(",", ", ").replace(",  ", ", "),
         TEXT.replace("Musa", "\xa0Mu\u200bsa "),
         TEXT.replace("Road, ", "Road,\r\n"),
@@ -59,6 +60,11 @@ def test_exports_in_two_encodings_pasted_together(tmp_path):
     assert values(register) == CLEAN + CLEAN
 
 
+def test_one_western_byte_in_a_line_of_utf8(tmp_path):
+    register = read_content(tmp_path, TEXT.encode().replace(b"Null", b"N\xfcll"))
+    assert values(register, ["first_name", "surname"])[2] == ["Zoë", "Nüll"]
+
+
 def test_another_code_page_is_called_a_guess_and_can_be_set(tmp_path):
     names = ["Александр Иванович", "Екатерина Петровна", "Владимир Сергеевич", "Наталья"]
     content = changed(first_name=names).to_csv(index=False).encode("cp1251")
@@ -73,8 +79,19 @@ def test_commas_in_values_do_not_outvote_the_separator(tmp_path):
     assert column(register, "address") == list(table.address)
 
 
-def test_an_unquoted_comma_rejects_its_row_only(tmp_path):
-    register = read_content(tmp_path, TEXT.replace('"12 Biu Road, Pantami"', "12 Biu Rd, Pantami"))
+@pytest.mark.parametrize("rows", [[0, 1, 2, 3], [0, 2, 2, 2]])
+def test_an_unquoted_comma_with_a_space_after_it_is_punctuation(tmp_path, rows):
+    text = as_csv([HEADER, *(ROWS[at] for at in rows)]).replace('"', "")
+    assert values(read_content(tmp_path, text)) == [CLEAN[at] for at in rows]
+
+
+def test_a_header_shorter_than_every_row_is_refused(tmp_path):
+    with pytest.raises(InputError, match="more cells than the header"):
+        read_content(tmp_path, as_csv([HEADER[1:], *ROWS]))
+
+
+def test_any_other_unquoted_comma_rejects_its_row_only(tmp_path):
+    register = read_content(tmp_path, TEXT.replace('"12 Biu Road, Pantami"', "12,Biu Rd"))
     assert values(register) == CLEAN[1:]
     assert register.rejected[["row", "reason"]].values.tolist() == [
         [2, "more cells than the header"]

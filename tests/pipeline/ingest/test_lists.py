@@ -58,6 +58,20 @@ def test_sheets_that_are_no_register_are_passed_over_aloud(tmp_path):
         read(path, sheets="1999")
 
 
+def test_an_older_sheet_with_fewer_columns_is_read(tmp_path):
+    sheets = {"New": [HEADER, *ROWS], "Old": [row[:6] for row in (HEADER, *ROWS)]}
+    register = read(save_workbook(tmp_path / "list.xlsx", sheets))
+    assert len(register.records) == 8
+    assert "list.xlsx[Old]: no column for religion" in register.warnings[0]
+
+
+def test_what_would_quietly_spoil_the_count_is_warned_of(tmp_path):
+    changed(state=None, address="NIL").to_csv(tmp_path / "gombe.csv", index=False)
+    named, blank = read(tmp_path / "gombe.csv").warnings
+    assert "every row is given Gombe" in named and "address has no usable value" in blank
+    assert "is on both lists" in read_lists([frame()] * 2, load_settings())[1].warnings[0]
+
+
 def test_a_sheet_that_carries_on_without_a_header_is_not_lost(tmp_path):
     path = save_workbook(tmp_path / "list.xlsx", {"A": [HEADER, *ROWS[:2]], "B": ROWS[2:]})
     with pytest.raises(InputError, match=r"list.xlsx\[B\]: no row is a header"):

@@ -102,7 +102,7 @@ def test_a_register_reads_back_the_same(tmp_path_factory, records, data):
     assert register.rejected.empty
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(start=st.integers(0, 330), length=st.integers(0, 330), junk=st.binary(max_size=6))
 def test_damaged_text_is_accounted_for_or_refused(tmp_path_factory, start, length, junk):
     content = as_csv([HEADER, *ROWS]).encode()

@@ -21,7 +21,8 @@ def read_cells(header, cells, config=None, drop=(), **options):
 
 def test_ages():
     ages = {
-        "25yrs": "25", "25.0": "25", "25,5": "25", "025": "25", "25 Years old": "25", "25½": "25",
+        "25yrs": "25", "25.0": "25", "25,5": "25", "025": "25",
+        "2.5E+01": "25", "25 Years old": "25", "25½": "25",
         "about 30": "30", "25y 3m": "25", "18 months": "1", "20-25": "22", "20 to 29 yrs": "24",
         "1982": "25", "Adult": None, "AD": None, "40+": None, "<18": None, "0": None, "999": None,
     }  # fmt: skip
@@ -132,8 +133,22 @@ def test_an_order_that_could_change_the_year_is_asked_about():
 
 
 def test_a_year_column_overrules_the_date_and_the_date_fills_its_gaps():
-    register = read(changed(year=["07", "2008.0", "", "FY 2008"], date="1/1/2009"))
+    dates = ["1/1/2007", "1/1/2008", "1/1/2009", "1/1/2009"]
+    register = read(changed(year=["07", "2008.0", "", "FY 2008"], date=dates))
     assert column(register, "year") == ["2007", "2008", "2009", "2008"]
+
+
+def test_a_year_column_that_contradicts_the_dates_is_asked_about():
+    table = changed(year=1985, date="1/1/2009")
+    with pytest.raises(InputError, match=r"disagree in most rows, first in row 2"):
+        read(table)
+    assert column(read(table, columns={"date": "date"}), "year") == ["2009"] * 4
+
+
+def test_age_and_sex_in_one_column():
+    register = read(changed(age=None, **{"Age/Sex": ["25/M", "F / 31yrs", "19", "Adult/F"]}))
+    assert column(register, "age") == ["25", "31", "19", None]
+    assert column(register, "sex") == ["M", "F", None, "F"]
 
 
 def test_a_row_with_no_usable_year_is_rejected():

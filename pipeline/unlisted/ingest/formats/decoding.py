@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import islice
 
 from unlisted_config.errors import InputError
 
@@ -12,14 +13,16 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 850)] + ["mac_roman"]
+_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 850, 932, 949, 950)] + [
+    "gb18030",
+    "mac_roman",
+]
 _SAMPLE_BYTES = 1 << 16
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1b]")
 _HIGH = bytes(range(128, 256))
-# Signs that Western text holds, and the letters that it seldom has three of in a row.
-_WESTERN_WORD = re.compile(
-    r"(?:[A-Za-z]|[À-ÖØ-öø-ÿŠšŒœŽž]{1,2}(?![À-ÿ])|[’‘´`\xa0\xad–—“”…°ºª·½£€])+"
-)
+_NOT_UTF8 = re.compile("[\udc80-\udcff]+")
+# Western text has these signs, and seldom three accented letters in a row.
+_WESTERN = re.compile(r"(?<![À-ÿ])[À-ÿŠšŒœŽž]{1,2}(?![À-ÿ])|[’‘´\xa0\xad–—“”…°ºª·½£€]")
 
 
 def to_utf8(content: bytes, encoding: str | None, file: str) -> tuple[bytes, str, bool]:
@@ -33,7 +36,7 @@ def to_utf8(content: bytes, encoding: str | None, file: str) -> tuple[bytes, str
         content = _decode(content, encoding, file).encode()
     _refuse_binary(content, file)
     if not encoding:
-        content, encoding, guessed = _detect(content.removeprefix(codecs.BOM_UTF8), file)
+        content, encoding, guessed = _detect(content.removeprefix(codecs.BOM_UTF8))
     # DOS programs end a file with Ctrl-Z.
     return content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a"), encoding, guessed
 
@@ -65,40 +68,37 @@ def _refuse_binary(content: bytes, file: str) -> None:
         raise InputError(f"{file}: is not text, a workbook or Parquet")
 
 
-def _detect(content: bytes, file: str) -> tuple[bytes, str, bool]:
-    if _is_utf8(content):
+def _detect(content: bytes) -> tuple[bytes, str, bool]:
+    if content.isascii():
         return content, "utf-8", False
-    # Exports pasted together may differ, so the lines that are UTF-8 stay as they are.
-    lines = content.splitlines(keepends=True)
-    legacy = [at for at, line in enumerate(lines) if not _is_utf8(line)]
-    encoding, guessed = _code_page(b"".join(lines[at] for at in legacy[:2000]), file)
-    if len(legacy) > 0.9 * sum(not line.isascii() for line in lines):
-        return content.decode(encoding, "replace").encode(), encoding, guessed
-    for at in legacy:
-        lines[at] = lines[at].decode(encoding, "replace").encode()
-    return b"".join(lines), f"utf-8 and {encoding}", guessed
+    text = content.decode(errors="surrogateescape")
+    strays = _NOT_UTF8.findall(text)
+    if not strays:
+        return content, "utf-8", False
+    # Exports pasted together may be part UTF-8 and part Western, whose accents stand alone.
+    stray_bytes = sum(map(len, strays))
+    if stray_bytes < 0.9 * _count_high(content) and stray_bytes < 1.3 * len(strays):
+        return _NOT_UTF8.sub(_as_western, text).encode(), "utf-8 and cp1252", False
+    lines = (line for line in content.splitlines(keepends=True) if not line.isascii())
+    encoding, guessed = _code_page(b"".join(islice(lines, 2000)))
+    return content.decode(encoding, "replace").encode(), encoding, guessed
 
 
-def _is_utf8(content: bytes) -> bool:
-    try:
-        return content.isascii() or bool(content.decode())
-    except UnicodeDecodeError:
-        return False
+def _count_high(content: bytes) -> int:
+    return len(content) - len(content.translate(None, _HIGH))
 
 
-def _code_page(sample: bytes, file: str) -> tuple[str, bool]:
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")
+
+
+def _code_page(sample: bytes) -> tuple[str, bool]:
     """Detectors misjudge a few accents among plain letters, so Western text is tried first."""
-    strange = [
-        letter
-        for letter in _WESTERN_WORD.sub("", sample.decode("cp1252", "replace"))
-        if not letter.isascii()
-    ]
-    if len(strange) <= (len(sample) - len(sample.translate(None, _HIGH))) / 10:
+    strange = _WESTERN.sub("", sample.decode("cp1252", "replace")).encode("cp1252", "replace")
+    if _count_high(strange) <= _count_high(sample) / 10:
         return "cp1252", False
 
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    if best is None:
-        raise InputError(f"{file}: its encoding cannot be told; save it as UTF-8 or set `encoding`")
-    return best.encoding, True
+    return best.encoding if best else "cp1252", True

@@ -41,7 +41,7 @@ def read_delimited(content: bytes, source: ListSettings, limits: Limits) -> Grid
         separator, content = separator or declared[1].decode(), content[declared.end() :]
     sample = content[:_SAMPLE_BYTES].decode(errors="ignore")
     separator = separator or _choose_separator(sample)
-    width = _usual_width(sample, separator)[0]
+    width = _choose_width(sample, separator)
     if b"\r\r\n" in content[:_SAMPLE_BYTES]:
         content = content.replace(b"\r\r\n", b"\n")
     limits.check_shape(content.count(b"\n") or content.count(b"\r"), width)
@@ -64,15 +64,31 @@ def read_delimited(content: bytes, source: ListSettings, limits: Limits) -> Grid
     )
 
 
-def _sample_rows(sample: str, separator: str) -> list[list[str]]:
-    rows = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
-    return list(islice(filter(None, rows), 300))
-
-
-def _usual_width(sample: str, separator: str) -> tuple[int, int]:
+def _usual_width(sample: str, separator: str, rejoin: bool = False) -> tuple[int, int]:
     """The commonest number of cells in the rows that have several, and how many rows have it."""
-    widths = Counter(len(row) for row in _sample_rows(sample, separator) if len(row) > 1)
+    lines = io.StringIO(sample, newline="")
+    rows = islice(
+        filter(None, csv.reader(lines, delimiter=separator, skipinitialspace=not rejoin)), 300
+    )
+    widths = Counter(len(_rejoin(row, separator) if rejoin else row) for row in rows)
+    del widths[1]
     return max(widths.items(), key=lambda item: item[::-1], default=(1, 0))
+
+
+def _choose_width(sample: str, separator: str) -> int:
+    plain, rejoined = (_usual_width(sample, separator, rejoin) for rejoin in (False, True))
+    return rejoined[0] if rejoined[1] > plain[1] else plain[0]
+
+
+def _rejoin(row: list[str], separator: str) -> list[str]:
+    """Takes a separator with a space after it for punctuation, as in an unquoted address."""
+    cells = row[:1]
+    for cell in row[1:]:
+        if cell.startswith(" ") and cell.strip():
+            cells[-1] += separator + cell
+        else:
+            cells.append(cell)
+    return cells
 
 
 def _choose_separator(sample: str) -> str:
@@ -114,6 +130,9 @@ def _parse(
         return [Cells.encode(column) for column in table.columns], widths
 
     ragged = [_split(text, separator, at, limits) for at, text in odd.items()]
+    for at, row in enumerate(ragged):
+        if len(row) > width and len(mended := _rejoin(row, separator)) == width:
+            ragged[at] = mended
     places = np.fromiter(odd, int)
     widths[places] = [len(row) for row in ragged]
     limits.check_shape(len(widths), widths.max())

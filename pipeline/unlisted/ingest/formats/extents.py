@@ -17,7 +17,7 @@ Span = tuple[tuple[int, int], tuple[int, int]]
 
 _PIECE_BYTES = 1 << 20
 _PREFIX = rb"(?:\w+:)?"
-_PLACED_CELL = re.compile(rb"<%sc\s[^>]*?\br=[\"']([A-Za-z]+)(\d+)[^>]*(?<!/)>" % _PREFIX)
+_PLACED_CELL = re.compile(rb"<%sc\s[^>]*?\br=[\"']([A-Za-z]+)(\d+)[^>]*(?<!/)>(?!</)" % _PREFIX)
 _UNPLACED_CELL = re.compile(rb"<%sc(?:>|\s(?![^>]*\br=))" % _PREFIX)
 _ROW_END = re.compile(rb"</%srow>" % _PREFIX)
 _SHARED_CELL = re.compile(rb"\bt=[\"']s[\"'][^>]*>\s*<%sv>(\d{1,9})<" % _PREFIX)

@@ -52,7 +52,7 @@ def digest_grid(grid: Grid) -> str:
     digest = hashlib.sha256()
     for column in grid.columns:
         values = column.values.fill_null("")
-        digest.update(np.ascontiguousarray(column.codes))
+        digest.update(column.codes.tobytes())
         digest.update(pc.binary_length(values).to_numpy())
         digest.update(values.buffers()[2])
     return digest.hexdigest()
@@ -71,7 +71,9 @@ def read_parquet(content: bytes, limits: Limits) -> Grid:
         flat = [column.path for column in metadata.schema if column.path in names]
         table = pq.ParquetFile(pa.BufferReader(content), read_dictionary=flat).read()
         return read_frame(table.to_pandas(integer_object_nulls=True), limits, "Parquet")
-    except (pa.ArrowException, OSError):
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, KeyError):
         raise InputError(
             f"{limits.file}: is Parquet that is cut short, damaged or encrypted; copy it again"
         ) from None

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from unlisted.ingest.cells import TEXT, Cells
-from unlisted.ingest.values.dates import date_parts, parse_date, serial_of
+from unlisted.ingest.values.dates import date_parts, parse_date, plain_number, serial_of
 
 _OLDEST = 120
 # Past this, a date of birth is a placeholder such as 1 January 1900.
@@ -17,6 +17,7 @@ _YEARS = r" ?(?:y|yrs?|years?|y/o|yo|ans)?\.?(?: old)?"
 _ABOUT = r"(?:(?:about|abt|approx|around|aged?|c|ca)[.:]? ?|[~≈] ?)?"
 _AGE = re.compile(rf"{_ABOUT}(\d{{1,3}})(?:[.,]\d\d?|\.\d+)?{_YEARS}(?:,? ?\d+ ?m[a-z]*)?\??")
 _BAND = re.compile(rf"(\d\d?){_YEARS} ?(?:[-–—]|to) ?(\d\d?){_YEARS}")
+_SEX = re.compile(r"^(?:m|f|male|female) ?/|/ ?(?:m|f|male|female)$")
 _MONTHS = re.compile(r"(\d{1,3}) ?(?:months?|mths?|mos?)(?: old)?")
 # These are understood, and say too little to compare.
 VAGUE = (
@@ -27,7 +28,8 @@ VAGUE = (
 
 def parse_age(text: str) -> str | None:
     """A band of up to ten years gives its middle."""
-    text = unicodedata.normalize("NFKC", text.replace("½", "")).lower().strip()
+    text = unicodedata.normalize("NFKC", text.replace("½", "")).lower()
+    text = plain_number(_SEX.sub("", text).strip())
     # An age typed into a cell that is formatted for dates.
     if re.fullmatch(r"1900-0[1-4]-\d\d", text) and parse_date(text) == text:
         text = str(serial_of(text))

@@ -11,7 +11,9 @@ _NO = frozenset({"no", "n", "false", "f", "0", "notreferred", "self", "selfrefer
 
 
 def parse_sex(text: str) -> str | None:
-    return _sexes().get(squash(text))
+    """It may stand beside an age, as in "25/M"."""
+    sexes = {_sexes().get(squash(part)) for part in text.split("/")} - {None}
+    return sexes.pop() if len(sexes) == 1 else None
 
 
 @cache

@@ -81,7 +81,7 @@ def date_parts(dates: Cells) -> tuple[np.ndarray, np.ndarray]:
 
 
 def parse_date(text: str, order: DateOrder = "dmy") -> str | None:
-    text = unicodedata.normalize("NFKC", text).lower()
+    text = plain_number(unicodedata.normalize("NFKC", text).lower())
     if re.fullmatch(r"\d{4}[.,](0[1-9]|1[0-2])", text):
         return _format(int(text[:4]))
     if number := _NUMBER.fullmatch(text):
@@ -102,6 +102,15 @@ def parse_date(text: str, order: DateOrder = "dmy") -> str | None:
     # 2007/08 is a financial year; 2007-08 is August.
     financial = "/" in text and numbers[0] == str(years[0]) and others == [(years[0] + 1) % 100]
     return None if financial else _format(years[0])
+
+
+def plain_number(text: str) -> str:
+    """2.5e+01 as 25; anything else as it is."""
+    return (
+        f"{float(text):.2f}".removesuffix(".00")
+        if re.fullmatch(r"\d(\.\d+)?e\+?0?\d", text)
+        else text
+    )
 
 
 def widen_year(text: str) -> str:
