@@ -13,7 +13,7 @@ from unlisted.link.arrays import Array, group_ids, group_totals
 # A state with fewer records than this leans mostly on the other states' frequencies.
 _BORROWED_RECORDS = 100
 # Keeps a value seen nowhere else rare, however short the lists.
-_UNSEEN_RECORDS = 200
+_UNSEEN_RECORDS = 30
 # How many co-occurrences it takes to doubt that two values are independent.
 _INDEPENDENCE_WEIGHT = 2.0
 
@@ -79,7 +79,9 @@ def value_chance(
         seen = holders / (total + 1)
     else:
         seen = (holders + _BORROWED_RECORDS * national) / (total + _BORROWED_RECORDS)
-    return np.minimum(seen + density * repeat_rate(codes, pool) / (total + _UNSEEN_RECORDS), 1)
+    # The pair's own record is a holder too: a whole one, once others show that the value recurs.
+    own = np.where(holders > 0, 1, density * repeat_rate(codes, pool))
+    return np.minimum(seen + own / (total + _UNSEEN_RECORDS), 1)
 
 
 def chance_given(chance: Array, both: Array, context: Array, tie: Array | float) -> Array:

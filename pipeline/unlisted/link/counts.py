@@ -72,9 +72,9 @@ def count_overlap(overlap: Overlap, labels: list[str], entry_stratum: Array) -> 
 def _tag_holds(overlap: Overlap, tag: int) -> tuple[Array, Array]:
     """The chance that a match kept the tag and gave it twice: for each pair, and for hidden ones."""
     mixture = overlap.mixture
-    missed, loss = mixture.missed(tag), mixture.parameters.losses[tag].rate[:, None]
+    missed, loss = mixture.missed(tag), mixture.parameters.losses[tag].rate[:, None, None]
     holds = 1 - loss / np.maximum(missed, 1e-300)
-    holds[:, BLANK] = 0
+    holds[:, BLANK, :] = holds[:, :, BLANK] = 0
     return mixture.kept[tag] * ~mixture.tags[tag].blank, mixture.by_reaches(holds.clip(0), tag)
 
 

@@ -8,6 +8,8 @@ from unlisted.link.model.matching import Matching
 from unlisted.link.model.mixture import Mixture
 
 _MOST_FEEDBACK = 0.85
+# The log odds of all doubtful pairs may be out by this much, in ways that no data show.
+_MODEL_ERROR = 0.1
 
 
 def overlap_errors(mixture: Mixture, matching: Matching) -> tuple[Array, Array]:
@@ -17,13 +19,13 @@ def overlap_errors(mixture: Mixture, matching: Matching) -> tuple[Array, Array]:
     """
     gain = 1 / (1 - np.minimum(matching.feedback[:, 0, 0], _MOST_FEEDBACK))
     variance = matching.doubt[:, 0, 0] * gain
-    shared = np.zeros(len(gain))
-    if not mixture.parameters.two_tags:
-        return variance, shared
-
     gain = gain * matching.competition
     probability = mixture.probability * (matching.cell % 4 == 0)
     doubt = probability * (1 - probability)
+    shared = (_MODEL_ERROR * gain * matching.by_cell(doubt)[:, 0, 0]) ** 2
+    if not mixture.parameters.two_tags:
+        return variance + shared, np.sqrt(shared)
+
     slopes = [gain * _loss_slope(mixture, matching, tag, doubt) for tag in (0, 1)]
     losses = mixture.parameters.losses
     # Both rates are judged against the same people, those found by both tags.
@@ -53,6 +55,6 @@ def overlap_errors(mixture: Mixture, matching: Matching) -> tuple[Array, Array]:
 def _loss_slope(mixture: Mixture, matching: Matching, tag: int, doubt: Array) -> Array:
     """The change in the expected overlap for a change in one tag's loss rate."""
     of_found = matching.by_cell(doubt * (1 - mixture.ratios[tag]) / mixture.factors[tag])[:, 0, 0]
-    missed, loss = mixture.missed(tag), mixture.parameters.losses[tag].rate[:, None]
+    missed, loss = mixture.missed(tag), mixture.parameters.losses[tag].rate[:, None, None]
     relative = mixture.by_reaches((1 - missed) / ((1 - loss) * missed), tag)
     return of_found + (matching.hidden_by_reach[:, 0, 0] * relative).sum(axis=(1, 2))

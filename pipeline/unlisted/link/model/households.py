@@ -63,7 +63,7 @@ class Housemates:
         learned.exact_share = (kept[self._exact].sum() + 3) / (kept.sum() + 5)
         learned.pairs = self._earlier[0] + together.sum()
         learned.exposure = self._earlier[1] + exposure
-        learned.rate = learned.pairs / (learned.exposure + 50)
+        learned.rate = learned.pairs / (learned.exposure + 10)
 
 
 def _find(tags: list[Ratios], role: str) -> tuple[int, int] | tuple[None, None]:

@@ -75,7 +75,8 @@ class Matching:
 
     @property
     def progress(self) -> Array:
-        return self.expected.ravel()
+        # Nearly all the referred match, and their cells creep toward that limit without end.
+        return self.expected[:, 0, 0]
 
     def _pass_messages(self, side: int, weight: Array, base: Array, missed: Array) -> None:
         """Tells each pair how likely its record on `side` is to be free of every other match."""

@@ -18,7 +18,7 @@ from unlisted.link.model.losses import Loss, pool_losses
 from unlisted.link.model.pairs import Pairs
 from unlisted.link.model.ratios import Grading, Ratios
 
-MOST_ROUNDS = 80
+MOST_ROUNDS = 200
 # How often a kept tag finds its pair, by reach, until the data say otherwise.
 _FINDS = np.array([0, 0.1, 0.8, 1.0])
 # An index misses more in longer lists.
@@ -75,11 +75,14 @@ class Mixture:
 
     def fit(self, tolerance: float, *, learn_shared: bool) -> bool:
         """Whether the counts settled, to `tolerance` times their square roots."""
-        before = np.inf
+        before, settled = np.full(1, np.inf), 0
         for _ in range(MOST_ROUNDS):
             self.weigh()
             now = self.structure.progress
-            if np.all(np.abs(now - before) <= tolerance * np.sqrt(now + 1)):
+            still = np.all(np.abs(now - before) <= tolerance * np.sqrt(now + 1))
+            settled = settled + 1 if still else 0
+            # Counts also stand still for one round when they turn.
+            if settled > learn_shared:
                 return True
             before = now
             for tag in range(len(self.tags)):
@@ -98,14 +101,18 @@ class Mixture:
         self.together = (1 - self.probability) * self._housemate_odds / (1 + self._housemate_odds)
 
     def missed(self, tag: int) -> Array:
-        """The chance that a tag does not find a match, by stratum and reach."""
-        parameters = self.parameters
-        return 1 - (1 - parameters.losses[tag].rate[:, None]) * parameters.finds[tag][self._length]
+        """The chance that a tag does not find a match, by stratum and each record's reach."""
+        finds = self.parameters.finds[tag][self._length]
+        # The mean and not the lesser: one person's two records are mostly of the same reach.
+        both = (finds[:, :, None] + finds[:, None, :]) / 2
+        if self.parameters.two_tags:
+            both[:, BLANK, :] = both[:, :, BLANK] = 0
+        return 1 - (1 - self.parameters.losses[tag].rate[:, None, None]) * both
 
     def by_reaches(self, values: Array, tag: int) -> Array:
-        """Spreads values by stratum and one tag's reach over both records' reaches of all tags."""
+        """Spreads values by stratum and one tag's reaches over the reaches of all tags."""
         reach = np.arange(len(REACHES) ** len(self.tags)) // len(REACHES) ** tag % len(REACHES)
-        return values[:, np.minimum.outer(reach, reach)]
+        return values[:, reach[:, None], reach]
 
     def _missed_by_all(self) -> Array:
         tags = range(len(self.tags))
@@ -166,14 +173,19 @@ class Mixture:
             on_both = probability @ kept
             doubt = probability @ (1 - probability) / (probability @ (1 - kept) + 0.5)
             weight *= min(2 * doubt + max(1 - on_both, 0), 1)
-        parameters.losses[tag] = pool_losses(lost, trials, state, parameters.prior.rate, weight)
+        aim = pool_losses(lost, trials, state, parameters.prior.rate, weight)
+        parameters.losses[tag] = parameters.losses[tag].toward(aim)
         return weight
 
     def _learn_finds(self, tag: int, kept: Array) -> None:
-        finds = self.parameters.finds[tag]
-        kind = self._length[self.stratum] * len(REACHES) + self.pairs.reach(tag)
-        found = totals(kind, kept * self.tags[tag].evidence.found, finds.size).reshape(finds.shape)
-        tried = totals(kind, kept, finds.size).reshape(finds.shape)
+        finds, rows = self.parameters.finds[tag], self.tags[1 - tag].found
+        reach = self.pairs.units.reach[:, tag]
+        ends = reach[self.pairs.evidence.left[rows]], reach[self.pairs.evidence.right[rows]]
+        kinds = (self._length[self.stratum[rows]] * len(REACHES) + ends).ravel()
+        tries = kept[rows] * (np.minimum(*ends) != BLANK) / 2
+        found, tried = (
+            totals(kinds, np.tile(weights, 2), finds.size).reshape(finds.shape)
+            for weights in (tries * self.tags[tag].evidence.found[rows], tries)
+        )
         overall = (found.sum(axis=0) + 3 * _FINDS) / (tried.sum(axis=0) + 3)
         finds[:] = (found + 10 * overall) / (tried + 10)
-        finds[:, BLANK] = 0

@@ -36,10 +36,6 @@ class Pairs:
     def stratum(self) -> Array:
         return self.units.stratum[self.evidence.left]
 
-    def reach(self, tag: int) -> Array:
-        reach = self.units.reach[:, tag]
-        return np.minimum(reach[self.evidence.left], reach[self.evidence.right])
-
     def sample(self, most: int) -> "Pairs":
         """Whole strata, spread evenly over the states and years, with about `most` pairs."""
         units, stratum = self.units, self.stratum
