@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from typing import NoReturn
 
 from unlisted_config.errors import InputError
 from unlisted_flows.failures import describe_failure
@@ -27,8 +28,16 @@ COMMANDS = {
 }
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        from unlisted_sql.urls import without_passwords
+
+        # argparse repeats a mistyped argument, which may be a database's URL.
+        super().error(without_passwords(message))
+
+
 def _build_parser(chosen: str | None) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="unlisted", description="Count a hidden population from two agency lists."
     )
     parser.add_argument("--version", action="store_true", help="show the version and stop")
