@@ -49,16 +49,27 @@ def with_retries(
     action: Callable[[], T], settings: "OperationSettings", progress: Callable[[str], None]
 ) -> T:
     """Tries again after a passing fault, waiting twice as long each time."""
-    for attempt in range(settings.retries):
+    attempt = 0
+    while True:
         try:
             return action()
         except Exception as error:
-            if not is_passing(error):
+            if stop := _stop_behind(error):
+                raise stop from None
+            if attempt == settings.retries or not is_passing(error):
                 raise
             delay = settings.retry_seconds * 2**attempt
             progress(f"warning: {describe_failure(error)}; trying again in {delay:g} s")
         time.sleep(delay)
-    return action()
+        attempt += 1
+
+
+def _stop_behind(error: BaseException) -> BaseException | None:
+    """Some libraries turn a Ctrl-C, or Prefect's form of SIGTERM, into an error of their own."""
+    cause = error.__cause__
+    if isinstance(cause, KeyboardInterrupt) or type(cause).__name__ == "TerminationSignal":
+        return cause
+    return _stop_behind(cause) if cause else None
 
 
 def describe_failure(error: BaseException) -> str:

@@ -72,6 +72,7 @@ def test_a_scheduler_and_two_workers_equal_one_process_even_if_one_is_killed(
     (folder / "doom").touch()
     assert "Traceback" not in run("flow")
     assert tables_in(folder / "flow") == expected_tables
+    assert "PrefectDaskClient" in scheduler.said()
     assert {worker.poll() for worker in workers} == {None, -9}
     assert len(machine.processes()) == 2, "no worker may start a Prefect server of its own"
 

@@ -147,6 +147,14 @@ def test_other_faults_end_the_run(run_directly, lists, out, faults, error, tries
     assert MARKER not in run.message
 
 
+def test_an_interrupt_that_a_library_wrapped_is_not_retried(run_directly, lists, out, faults):
+    faults.append(OSError(errno.EIO, "wrapped"))
+    faults[0].__cause__ = KeyboardInterrupt()
+    with pytest.raises(KeyboardInterrupt):
+        run_directly(*lists)
+    assert outcomes(out) == ["interrupted"]
+
+
 def test_a_broken_list_leaves_the_last_results_until_it_is_accepted(run_directly, lists, out):
     run_directly(*lists)
     good, first = tables_in(out), exports()[0]
