@@ -1,17 +1,18 @@
 """The main job: two registers in, an estimate for each state and year out."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from importlib.metadata import version
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import union_categoricals
 
 from unlisted.clean import clean_records, known_names
 from unlisted.estimate.strata import estimate_strata, sensitivity_table, total_by_year
 from unlisted.ingest import read_lists
+from unlisted.ingest.columns import stack_categoricals
 from unlisted.ingest.register import Register
 from unlisted.link.linker import Mapper, link_records
 from unlisted.results import Provenance, Results
@@ -84,8 +85,8 @@ def _stack(registers: tuple[Register, Register]) -> pd.DataFrame:
     for register in registers:
         if register.records.empty:
             raise InputError(f"{register.name}: has no usable rows")
-    columns = {}
-    for name in dict.fromkeys([*frames[0], *frames[1]]):
+
+    def stack(name: str) -> Any:
         like = next(frame[name] for frame in frames if name in frame)
         blank = False if name == "referred" else None
         parts = [
@@ -93,12 +94,12 @@ def _stack(registers: tuple[Register, Register]) -> pd.DataFrame:
             for frame in frames
         ]
         if isinstance(like.dtype, pd.CategoricalDtype):
-            as_text = [
-                part.cat.rename_categories(part.cat.categories.astype(object)) for part in parts
-            ]
-            columns[name] = union_categoricals(as_text)
-        else:
-            columns[name] = pd.concat(parts, ignore_index=True)
+            return stack_categoricals(parts)
+        return pd.concat(parts, ignore_index=True)
+
+    names = dict.fromkeys([*frames[0], *frames[1]])
+    with ThreadPoolExecutor(2) as threads:
+        columns = dict(zip(names, threads.map(stack, names), strict=True))
     columns["list"] = np.repeat(np.array([1, 2], np.int8), [len(frame) for frame in frames])
     return pd.DataFrame(columns, copy=False)
 
@@ -122,7 +123,7 @@ def _links(pairs: pd.DataFrame, records: pd.DataFrame) -> pd.DataFrame:
     accepted = pairs[(pairs["kind"] == "link") & pairs["accepted"]]
     links = accepted[["state", "year", "tags", "probability"]].copy()
     for number in (1, 2):
-        ids = records["id"].take(accepted[f"record_{number}"]).to_numpy(object)
+        ids = records["id"].array.take(accepted[f"record_{number}"])
         links.insert(1 + number, f"id_{number}", ids)
     return links.sort_values(["state", "year", "id_1"], ignore_index=True)
 

@@ -1,7 +1,6 @@
 """Grouping and hashing of integer codes."""
 
 import numpy as np
-import pandas as pd
 
 Array = np.ndarray
 
@@ -21,9 +20,39 @@ def mix(*columns: Array | int) -> Array:
     return digest
 
 
+def first_with_key(keys: Array) -> Array:
+    """For each row, the first row that has its integer key.
+
+    A hash table filled by array assignment, with further rounds for the keys that collided. It is
+    several times faster than sorting or `pandas.factorize`, and this is the linker's inner loop.
+    """
+    if len(keys) and (span := int(keys.max()) - int(keys.min()) + 1) <= 8 * len(keys):
+        slots, table = (
+            np.subtract(keys, keys.min(), dtype=np.intp, casting="unsafe"),
+            np.empty(span, np.intp),
+        )
+        table[slots[::-1]] = np.arange(len(keys) - 1, -1, -1)
+        return table.take(slots)
+    keys = keys.astype(np.uint64, copy=False)
+    first, rows = np.empty(len(keys), np.intp), np.arange(len(keys))
+    multiplier = 0x9E3779B97F4A7C15
+    while len(rows):
+        bits = (2 * len(rows)).bit_length()
+        slots = (keys * np.uint64(multiplier) >> np.uint64(64 - bits)).view(np.int64)
+        table = np.empty(1 << bits, np.int32)
+        table[slots[::-1]] = np.arange(len(rows) - 1, -1, -1, dtype=np.int32)
+        holder = table.take(slots).astype(np.intp)
+        first[rows] = rows.take(holder)
+        collided = np.flatnonzero(keys.take(holder) != keys)
+        rows, keys = rows.take(collided), keys.take(collided)
+        multiplier = multiplier * 0xBF58476D1CE4E5B9 % 2**64
+    return first
+
+
 def group_ids(keys: Array) -> Array:
     """Numbers the distinct keys from 0, in order of first appearance."""
-    return pd.factorize(keys)[0]
+    first = first_with_key(keys)
+    return (np.cumsum(first == np.arange(len(first))) - 1).take(first)
 
 
 def first_of_group(ids: Array) -> Array:
@@ -35,8 +64,8 @@ def first_of_group(ids: Array) -> Array:
 
 def group_totals(keys: Array, weights: Array | None = None) -> Array:
     """For each row, the total weight of the rows that share its key."""
-    ids = group_ids(keys)
-    return np.bincount(ids, weights)[ids]
+    first = first_with_key(keys)
+    return np.bincount(first, weights).take(first)
 
 
 def sorted_distinct(values: Array) -> Array:

@@ -9,17 +9,11 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
-from recordlinkage.base import BaseIndexAlgorithm
+from scipy import sparse
 
-from unlisted.link.arrays import (
-    Array,
-    count_within,
-    group_totals,
-    mix,
-    run_starts,
-    sorted_distinct,
-)
+from unlisted.link.arrays import Array, first_with_key, group_totals, mix
 from unlisted.link.fields.base import Field
+from unlisted.link.toolkit import BaseIndexAlgorithm
 
 # How well a tag can find a record.
 BLANK, CROWDED, WEAK, STRONG = REACHES = range(4)
@@ -29,6 +23,7 @@ _ONE_TERM_COST = 1.5
 _SEVERAL_TERMS_COST = 8.0
 _PAIRED_TERMS = 4
 _TELLING_BLOCK = 6
+_ODD = np.uint64(0x9E3779B97F4A7C15)
 
 
 class TagIndex(BaseIndexAlgorithm):
@@ -40,97 +35,114 @@ class TagIndex(BaseIndexAlgorithm):
         self.supporting = [field for field in fields if not field.identifies]
 
     def _dedup_index(self, records: pd.DataFrame) -> pd.MultiIndex:
-        self._side, self._year = records["side"].to_numpy(), records["year"].to_numpy()
+        blocks = _Blocks(records["side"].to_numpy(), records["year"].to_numpy())
         size = len(records)
-        self._smallest_block = np.full(size, np.inf)
-        self._pairs: list[Array] = []
         terms = _hashed_terms(self.identifying, size)
+        splits = _hashed_terms(self.supporting, size, salt=len(self.identifying))
         loose = [key for field in self.identifying for key in field.loose_keys()]
         for keys, cost in (
-            (np.column_stack([terms, *loose]), _ONE_TERM_COST),
-            (_combinations(terms), _SEVERAL_TERMS_COST),
+            (np.vstack([terms * self._telling(), *loose]), _ONE_TERM_COST),
+            (np.vstack(_combinations(terms)), _SEVERAL_TERMS_COST),
         ):
-            record, column = np.nonzero(keys)
-            record, key = self._pair_blocks(record, keys[record, column], cost)
-            splits = _hashed_terms(self.supporting, size, salt=len(self.identifying))[record]
-            entry, column = np.nonzero(splits)
-            self._pair_blocks(record[entry], mix(key[entry], splits[entry, column]), cost)
+            record, key = blocks.add(np.arange(size), keys, cost)
+            split = splits.take(record, axis=1)
+            blocks.add(record, (key * _ODD + split) * (split != 0), cost)
 
         complete = np.all([field.complete() for field in self.identifying], axis=0)
         self.reach = np.select(
-            [
-                ~terms.any(axis=1),
-                np.isinf(self._smallest_block),
-                complete & (self._smallest_block <= _TELLING_BLOCK),
-            ],
+            [~terms.any(axis=0), ~blocks.searched, complete & blocks.singled_out],
             [BLANK, CROWDED, STRONG],
             WEAK,
         ).astype(np.int8)
-        codes = np.divmod(sorted_distinct(np.concatenate(self._pairs)), size)
-        return pd.MultiIndex([records.index] * 2, codes, verify_integrity=False)
+        return pd.MultiIndex([records.index] * 2, blocks.pairs(), verify_integrity=False)
 
-    def _pair_blocks(self, record: Array, key: Array, cost: float) -> tuple[Array, Array]:
-        """Makes the pairs of affordable blocks, and returns the entries of the others."""
-        size = len(self._side)
-        # Sorting one number (key, side, record) is much faster than sorting by key.
-        bits = np.uint64(size.bit_length())
-        key = mix(key, self._year[record]) >> (bits + np.uint64(1))
-        halves = (key << np.uint64(1)) | self._side[record].astype(np.uint64)
-        packed = sorted_distinct((halves << bits) | record.astype(np.uint64))
-        record = (packed & ((np.uint64(1) << bits) - np.uint64(1))).astype(np.int64)
-        key = packed >> (bits + np.uint64(1))
+    def _telling(self) -> Array:
+        return np.vstack([field.telling_alone().T for field in self.identifying])
 
-        starts = run_starts(key)
-        total = np.diff(starts, append=len(key))
-        on_second = np.diff(
-            np.append(0, np.cumsum(self._side[record]))[np.append(starts, len(key))]
-        )
-        on_first = total - on_second
-        across = on_first * on_second <= cost * total
-        self._add_across(record, starts[across], on_first[across], on_second[across])
+
+class _Blocks:
+    """Each block has a half for each list. A record seeks partners among some halves' members."""
+
+    def __init__(self, side: Array, year: Array) -> None:
+        self._side, self._halves = side, 0
+        self._year_key = mix(year)
+        self._members: list[tuple[Array, Array]] = []
+        self._seekers: list[tuple[Array, Array]] = []
+        self.searched, self.singled_out = np.zeros((2, len(side)), bool)
+
+    def add(self, records: Array, keys: Array, cost: float) -> tuple[Array, Array]:
+        """Keeps the affordable blocks, and returns the records and keys of the others.
+
+        `keys` has a column for each of `records`, and 0 where there is no key.
+        """
+        present = np.flatnonzero(keys != 0)
+        record, key = np.tile(records, len(keys)).take(present), keys.take(present)
+        side = self._side.take(record)
+        block = first_with_key(key ^ self._year_key.take(record))
+        half = 2 * block + side
+        sizes = np.bincount(half, minlength=2 * len(block))
+        own, other = sizes.take(half), sizes.take(half ^ 1)
+        across = own * other <= cost * (own + other)
         # Repeat visits are alike in most keys, so smaller blocks will do for them.
-        within = np.maximum(on_first, on_second) <= cost + 2
-        for start, count in ((starts, on_first), (starts + on_first, on_second)):
-            small = (count > 1) & (count <= cost + 2)
-            self._add_within(record, start[small], count[small])
+        small = own <= cost + 2
+        self.searched[record.take(np.flatnonzero(across))] = True
+        self.singled_out[record.take(np.flatnonzero(own + other <= _TELLING_BLOCK))] = True
 
-        block_size = np.repeat(np.where(across, total, np.inf), total)
-        np.minimum.at(self._smallest_block, record, block_size)
-        left_over = np.repeat(~across | (~within & (cost > _ONE_TERM_COST)), total)
-        return record[left_over], key[left_over]
+        within, linked = small & (own > 1), across & (other > 0)
+        members = np.flatnonzero(within | (linked & (side == 1)))
+        used = np.zeros(len(sizes), bool)
+        used[half.take(members)] = True
+        number = np.cumsum(used, dtype=np.int32) + (self._halves - 1)
+        self._halves += np.count_nonzero(used)
+        self._members.append((record.take(members), number.take(half.take(members))))
+        for seeks, flip in ((within, 0), (linked & (side == 0), 1)):
+            rows = np.flatnonzero(seeks)
+            self._seekers.append((record.take(rows), number.take(half.take(rows) ^ flip)))
 
-    def _add_across(self, record: Array, start: Array, first: Array, second: Array) -> None:
-        one = np.repeat(start, first) + count_within(first)
-        self._add(record, one, np.repeat(start + first, first), np.repeat(second, first))
+        crowded = ~across
+        if cost > _ONE_TERM_COST:
+            crowded |= np.maximum(own, other) > cost + 2
+        rows = np.flatnonzero(crowded)
+        return record.take(rows), key.take(rows)
 
-    def _add_within(self, record: Array, start: Array, count: Array) -> None:
-        place = count_within(count)
-        one = np.repeat(start, count) + place
-        self._add(record, one, one + 1, np.repeat(count, count) - place - 1)
+    def pairs(self) -> tuple[Array, Array]:
+        """Each pair once, however many blocks it shares; the earlier record first."""
+        seekers, members = (self._matrix(each) for each in (self._seekers, self._members))
+        met = (seekers.tocsr() @ members.T.tocsr()).tocoo()
+        once = np.flatnonzero(met.row < met.col)
+        return met.row.take(once), met.col.take(once)
 
-    def _add(self, record: Array, one: Array, first_partner: Array, partners: Array) -> None:
-        left = np.repeat(record[one], partners)
-        right = record[np.repeat(first_partner, partners) + count_within(partners)]
-        same_year = self._year[left] == self._year[right]  # shortened hashes can collide
-        self._pairs.append(sorted_distinct((left * len(self._side) + right)[same_year]))
+    def _matrix(self, entries: list[tuple[Array, Array]]) -> sparse.coo_array:
+        record, half = (np.concatenate(each, dtype=np.int32) for each in zip(*entries, strict=True))
+        shape = len(self._side), max(self._halves, 1)
+        matrix = sparse.coo_array((np.ones(len(record), bool), (record, half)), shape)
+        # Spares a sort: the product needs no order, and an entry given twice changes nothing.
+        matrix.has_canonical_format = True
+        return matrix
 
 
 def _hashed_terms(fields: list[Field], size: int, salt: int = 0) -> Array:
-    matrices = [np.zeros((size, 0), np.uint64)]
+    """A row for each place of a term, 0 where a record has none."""
+    matrices = [np.zeros((0, size), np.uint64)]
     for number, field in enumerate(fields, start=salt):
-        terms = field.terms()
-        matrices.append(np.where(terms < 0, np.uint64(0), mix(number, terms)))
-    return np.hstack(matrices)
+        terms = np.ascontiguousarray(field.terms().T)
+        matrices.append(mix(terms.astype(np.int64) * 64 + number) * (terms >= 0))
+    return np.vstack(matrices)
 
 
-def _combinations(terms: Array) -> Array:
+def _combinations(terms: Array) -> list[Array]:
     """Keys for each two of a record's rarest terms, and for all of them; in any order."""
-    holders = group_totals(terms.ravel()).reshape(terms.shape)
-    # A term that nobody else holds would waste one of the few places.
-    shared = np.where(holders > 1, terms, np.uint64(0))
-    rarity = np.where(shared == 0, np.inf, holders + shared / 2.0**64)
-    rarest = np.take_along_axis(shared, np.argsort(rarity, axis=1)[:, :_PAIRED_TERMS], axis=1)
-    pairs = [
-        np.where(other == 0, np.uint64(0), one + other) for one, other in combinations(rarest.T, 2)
-    ]
-    return np.column_stack([*pairs, terms.sum(axis=1)])
+    rarest = terms
+    if len(terms) > _PAIRED_TERMS:
+        present = np.flatnonzero(terms)
+        holders = np.zeros(terms.shape)
+        holders.ravel()[present] = group_totals(terms.take(present))
+        # A term that nobody else holds would waste one of the few places.
+        shared = terms * (holders > 1)
+        rarity = np.where(holders > 1, holders + (shared >> np.uint64(40)) / 2**24, np.inf)
+        rarest = np.take_along_axis(
+            shared, np.argsort(rarity, axis=0, kind="stable")[:_PAIRED_TERMS], axis=0
+        )
+    pairs = [(one + other) * ((one != 0) & (other != 0)) for one, other in combinations(rarest, 2)]
+    whole = terms.sum(axis=0)
+    return [*pairs, whole * ~np.any([whole == pair for pair in pairs], axis=0)]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unlisted.link.arrays import Array, group_ids, group_totals
+from unlisted.link.arrays import Array, group_totals
 
 # A state with fewer records than this leans mostly on the other states' frequencies.
 _BORROWED_RECORDS = 100
@@ -32,12 +32,12 @@ class Pool:
 
 
 def others(keys: Array, counted: Array) -> Array:
-    return np.maximum(group_totals(keys, counted) - 2, 0)
+    return np.maximum(group_totals(keys, counted) - 2.0, 0)
 
 
-def in_groups(codes: Array, group: Array | None) -> Array:
+def in_groups(codes: Array, group: Array) -> Array:
     """A key for each pair of code and group."""
-    return codes if group is None else (codes.astype(np.int64) << 32) + group + 1
+    return codes.astype(np.int64) * (group.max(initial=0) + 2) + group
 
 
 def share_of_others(codes: Array, counted: Array, group: Array | None) -> tuple[Array, Array]:
@@ -61,8 +61,7 @@ def repeat_rate(codes: Array, pool: Pool) -> float:
 
     It is counted inside each list, where a second holder is not the same person's match.
     """
-    used = pool.counted & (codes >= 0)
-    sizes = np.bincount(group_ids(codes[used].astype(np.int64) * 2 + pool.side[used]))
+    sizes = np.bincount((codes + 1) * 2 + pool.side, pool.counted & (codes >= 0))
     return float(min((2 * np.sum(sizes == 2) + 0.25) / (np.sum(sizes == 1) + 0.5), 1))
 
 

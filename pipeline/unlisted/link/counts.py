@@ -70,7 +70,7 @@ def count_overlap(overlap: Overlap, labels: list[str], entry_stratum: Array) -> 
 
 
 def _tag_holds(overlap: Overlap, tag: int) -> tuple[Array, Array]:
-    """The chance that a match kept the tag and gave it twice: for each pair, and for hidden ones."""
+    """The chance that a match has the tag on both records: for each pair, and for hidden ones."""
     mixture = overlap.mixture
     missed, loss = mixture.missed(tag), mixture.parameters.losses[tag].rate[:, None, None]
     holds = 1 - loss / np.maximum(missed, 1e-300)

@@ -5,15 +5,13 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-import recordlinkage
 
 from unlisted.link.arrays import Array, sorted_distinct
 from unlisted.link.candidates import TagIndex
 from unlisted.link.chance import Pool
-from unlisted.link.fields.base import Scale
+from unlisted.link.fields.base import Scale, TagCompare
 from unlisted.link.tags import Tag
 
-_PAIRS_AT_ONCE = 200_000
 # A tag finds a pair when its evidence narrows the longer list to about this many people.
 _NARROWED_TO = 40
 _LEAST_RATIO = 4.0
@@ -42,7 +40,9 @@ class TagEvidence:
     found: Array
 
     def take(self, rows: Array) -> "TagEvidence":
-        return TagEvidence(self.levels[rows], self.surprises[rows], self.found[rows])
+        return TagEvidence(
+            *(matrix.take(rows, axis=0) for matrix in (self.levels, self.surprises, self.found))
+        )
 
 
 @dataclass(frozen=True, repr=False)
@@ -77,7 +77,7 @@ class Evidence:
 def gather_evidence(state: StateRecords) -> tuple[Evidence, Array]:
     """The pairs that either tag finds, within and across the lists; and each record's reaches."""
     size = len(state.rows)
-    frame = pd.DataFrame({"position": np.arange(size), "side": state.pool.side, "year": state.year})
+    frame = pd.DataFrame({"side": state.pool.side, "year": state.year})
     longer_list = np.bincount(state.year * 2 + state.pool.side, minlength=2 * state.year.max() + 2)
     bar = np.log(np.maximum(longer_list.reshape(-1, 2).max(axis=1) / _NARROWED_TO, _LEAST_RATIO))
     # Copies, since counting chance adds large tables that should go when this returns.
@@ -90,9 +90,9 @@ def gather_evidence(state: StateRecords) -> tuple[Evidence, Array]:
         index = TagIndex(tag.fields)
         left, right = (np.append(codes, state.copied) for codes in index.index(frame).codes)
         levels, surprises = _compare(tag, frame, left, right)
-        kept = prior_log_ratio(tag.scales, levels, surprises) >= bar[state.year[left]]
-        kept &= agrees(tag.scales, levels)
-        found.append(((left * size + right)[kept], levels[kept], surprises[kept]))
+        narrows = prior_log_ratio(tag.scales, levels, surprises) >= bar[state.year][left]
+        kept = np.flatnonzero(narrows & agrees(tag.scales, levels))
+        found.append((left[kept] * size + right[kept], levels[kept], surprises[kept]))
         reaches.append(index.reach)
 
     decided = np.sort(state.decided, axis=1) @ np.array([size, 1])
@@ -107,7 +107,8 @@ def gather_evidence(state: StateRecords) -> tuple[Evidence, Array]:
         levels = np.empty((len(pairs), len(tag.scales)), np.int8)
         surprises = np.empty(levels.shape, np.float32)
         levels[places], surprises[places] = own_levels, own_surprises
-        levels[~is_own], surprises[~is_own] = _compare(tag, frame, left[~is_own], right[~is_own])
+        rest = np.flatnonzero(~is_own)
+        levels[rest], surprises[rest] = _compare(tag, frame, left[rest], right[rest])
         evidence.append(TagEvidence(levels, surprises, is_own))
     rows = state.rows.astype(np.int32)
     return Evidence(rows[left], rows[right], evidence), np.column_stack(reaches)
@@ -115,22 +116,21 @@ def gather_evidence(state: StateRecords) -> tuple[Evidence, Array]:
 
 def prior_log_ratio(scales: list[Scale], levels: Array, surprises: Array) -> Array:
     """The log likelihood ratio of a kept tag, before anything is learned from the lists."""
-    total = surprises.sum(axis=1, dtype=float)
-    for scale, level in zip(scales, levels.T, strict=True):
-        total += np.log([*scale.prior, 1])[level]
-    return np.where(contradicts(scales, levels), -np.inf, total)
+    total = np.zeros(len(levels))
+    for scale, level, surprise in zip(scales, levels.T, surprises.T, strict=True):
+        total += np.log([*scale.prior, 1]).take(level) + surprise
+    return total
 
 
 def agrees(scales: list[Scale], levels: Array) -> Array:
-    return (levels < np.array([scale.agreeing for scale in scales])).any(axis=1)
+    columns = zip(scales, levels.T, strict=True)
+    return np.any([level < scale.agreeing for scale, level in columns if scale.agreeing], axis=0)
 
 
 def is_blank(scales: list[Scale], levels: Array) -> Array:
     """Whether no identifying field of the tag could be compared."""
-    identifying = [number for number, scale in enumerate(scales) if scale.agreeing]
-    return (levels[:, identifying] == [scales[number].missing for number in identifying]).all(
-        axis=1
-    )
+    columns = zip(scales, levels.T, strict=True)
+    return np.all([level == scale.missing for scale, level in columns if scale.agreeing], axis=0)
 
 
 def contradicts(scales: list[Scale], levels: Array) -> Array:
@@ -139,12 +139,5 @@ def contradicts(scales: list[Scale], levels: Array) -> Array:
 
 
 def _compare(tag: Tag, frame: pd.DataFrame, left: Array, right: Array) -> tuple[Array, Array]:
-    levels = np.empty((len(left), len(tag.scales)), np.int8)
-    surprises = np.empty(levels.shape, np.float32)
-    comparer = recordlinkage.Compare(tag.fields)
-    for start in range(0, len(left), _PAIRS_AT_ONCE):
-        part = slice(start, start + _PAIRS_AT_ONCE)
-        pairs = pd.MultiIndex([frame.index] * 2, [left[part], right[part]], verify_integrity=False)
-        grades = comparer.compute(pairs, frame).to_numpy()
-        levels[part], surprises[part] = grades[:, 0::2], grades[:, 1::2]
-    return levels, surprises
+    pairs = pd.MultiIndex([frame.index] * 2, [left, right], verify_integrity=False)
+    return TagCompare(tag.fields).compute(pairs, frame)

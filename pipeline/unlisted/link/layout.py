@@ -1,7 +1,9 @@
 """Both lists' records, by state and year, with identical ones folded into one."""
 
 from collections.abc import Collection
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -91,9 +93,9 @@ def split_by_state(
     cleaned = cleaned.take(entries.row)
     state = strata.state[entries.stratum]
     counted = _first_years(cleaned, kinds, state, entries)
-    tags = [
-        build_tag(name, fields, cleaned, counted, known_names) for name, fields in kinds.items()
-    ]
+    with ThreadPoolExecutor() as threads:
+        build = partial(build_tag, cleaned=cleaned, counted=counted, known_names=known_names)
+        tags = list(threads.map(build, kinds, kinds.values()))
     copied = np.bincount(entries.of_row) > 1
     decided = entries.of_row[decisions.rows]
     starts, states = run_starts(state), []

@@ -12,15 +12,15 @@ import pandas as pd
 from unlisted.link import notes
 from unlisted.link.arrays import Array, totals
 from unlisted.link.counts import count_overlap
-from unlisted.link.decisions import SAME, Decisions, locate_decisions
-from unlisted.link.evidence import Evidence, gather_evidence
+from unlisted.link.decisions import locate_decisions
+from unlisted.link.evidence import Evidence, StateRecords, gather_evidence
 from unlisted.link.histories import category_histories
 from unlisted.link.keys import content_digests, record_keys
 from unlisted.link.layout import Entries, Strata, find_strata, fold_copies, split_by_state
-from unlisted.link.listing import list_pairs
+from unlisted.link.listing import list_links, list_repeats
 from unlisted.link.model.pairs import Pairs, Units
-from unlisted.link.overlap import Overlap, find_overlap
-from unlisted.link.repeats import Repeats, merge_repeats
+from unlisted.link.overlap import find_overlap
+from unlisted.link.repeats import merge_repeats
 from unlisted.link.tags import usable_tags
 from unlisted_config.settings import Settings
 
@@ -62,21 +62,20 @@ def link_records(
     progress("Comparing records")
     tags, states = split_by_state(cleaned, kinds, strata, entries, decisions, known_names)
     scales = [tag.scales for tag in tags]
-    within, across, reach = _gather(states, entries, mapper or _in_threads)
+    selves, within, across, reach = _gather(states, entries, mapper or _in_threads)
     del tags, states
 
     progress("Merging repeat visits")
     units = Units(entries.stratum, entries.side, reach, np.zeros(len(reach), np.intp), strata.state)
     verdict = decisions.between(entries.of_row, within.left, within.right)
-    judged = np.where(within.left == within.right, SAME, verdict).astype(np.int8)
-    repeats = merge_repeats(Pairs(units, within, judged), scales)
-    repeat_pairs = _list_repeats(repeats, within, verdict, labels, entries, decisions)
-    del within
+    repeats = merge_repeats(Pairs(units, within, verdict), scales)
+    repeat_pairs = list_repeats(repeats, selves, labels, entries, decisions)
+    first_entry, households = repeats.person, repeats.parameters.households
+    del within, repeats
 
     progress("Fitting the two-tag model")
-    people, person_of_entry = _people(units, repeats.person, entries, records)
+    people, person_of_entry = _people(units, first_entry, entries, records)
     person_of_row = person_of_entry[entries.of_row]
-    households = repeats.parameters.households
     overlap = find_overlap(
         across, people, person_of_entry, person_of_row, decisions, scales, households
     )
@@ -85,13 +84,13 @@ def link_records(
     counts = pd.concat([strata.names, count_overlap(overlap, labels, entries.stratum)], axis=1)
     counts[["rows_1", "rows_2"]] = strata.count(strata.of_row, side)
     counts["notes"] = notes.stratum_notes(overlap, counts, _unmerged(repeat_pairs, strata))
-    pairs = pd.concat([_list_links(overlap, labels, entries), repeat_pairs], ignore_index=True)
+    pairs = pd.concat([list_links(overlap, labels, entries), repeat_pairs], ignore_index=True)
     for place, column in enumerate(("state", "year"), start=1):
         pairs.insert(place, column, strata.names[column].to_numpy()[strata.of_row[pairs.record_1]])
     by = settings.estimate.by
     return Linkage(
         key,
-        entries.row[repeats.person][entries.of_row],
+        entries.row[first_entry][entries.of_row],
         pairs,
         counts,
         category_histories(overlap, counts, records[by], person_of_row) if by else None,
@@ -105,16 +104,19 @@ def _in_threads(function: Callable[[Any], Any], items: list[Any]) -> Iterable[An
 
 
 def _gather(
-    states: list[Any], entries: Entries, mapper: Mapper
-) -> tuple[Evidence, Evidence, Array]:
-    """The pairs within the lists, the pairs across them, and each entry's reaches."""
-    within, across, reaches = [], [], []
+    states: list[StateRecords], entries: Entries, mapper: Mapper
+) -> tuple[Evidence, Evidence, Evidence, Array]:
+    """Pairs of an entry with itself, within a list and across the lists; each entry's reaches."""
+    kinds: list[list[Evidence]] = [[], [], []]
+    reaches = []
     for evidence, reach in mapper(gather_evidence, states):
-        crosses = entries.side[evidence.left] != entries.side[evidence.right]
-        within.append(evidence.take(np.flatnonzero(~crosses)))
-        across.append(evidence.take(np.flatnonzero(crosses)))
+        left, right = evidence.left, evidence.right
+        kind = (left != right).astype(np.int8) + (entries.side[left] != entries.side[right])
+        for number, parts in enumerate(kinds):
+            parts.append(evidence.take(np.flatnonzero(kind == number)))
         reaches.append(reach)
-    return Evidence.join(within), Evidence.join(across), np.concatenate(reaches)
+    selves, within, across = map(Evidence.join, kinds)
+    return selves, within, across, np.concatenate(reaches)
 
 
 def _people(
@@ -130,51 +132,6 @@ def _people(
         referred[person[entries.of_row[records["referred"].to_numpy(bool)]]] = 1
     people = Units(units.stratum[first], units.side[first], reach, referred, units.state_of_stratum)
     return people, person
-
-
-def _list_repeats(
-    repeats: Repeats,
-    evidence: Evidence,
-    verdict: Array,
-    labels: list[str],
-    entries: Entries,
-    decisions: Decisions,
-) -> pd.DataFrame:
-    merged = repeats.person[evidence.left] == repeats.person[evidence.right]
-    gradings = dict(zip(labels, repeats.parameters.gradings, strict=True))
-    table = list_pairs(
-        "repeat", evidence, gradings, repeats.kept, repeats.probability, merged, verdict
-    )
-    # An entry paired with itself stands for its first row paired with each of its copies.
-    itself = (table.record_1 == table.record_2).to_numpy()
-    copies = np.flatnonzero(entries.row[entries.of_row] != np.arange(len(entries.of_row)))
-    folded = table[itself].take(
-        pd.Index(table.record_1[itself]).get_indexer(entries.of_row[copies])
-    )
-    first = entries.row[entries.of_row[copies]]
-    confirmed = decisions.between(np.arange(len(entries.of_row)), first, copies) == SAME
-    folded = folded.assign(
-        record_1=first, record_2=copies, decision=np.where(confirmed, "same", "")
-    )
-    return pd.concat([_as_rows(table[~itself], entries), folded], ignore_index=True)
-
-
-def _list_links(overlap: Overlap, labels: list[str], entries: Entries) -> pd.DataFrame:
-    mixture, same = overlap.mixture, overlap.unfound_verdict == SAME
-    table = list_pairs(
-        "link",
-        Evidence.join([overlap.entries, overlap.unfound]),
-        dict(zip(labels, mixture.parameters.gradings, strict=True)),
-        [np.append(kept, np.zeros(len(same))) for kept in mixture.kept],
-        np.append(mixture.probability, same),
-        np.append(overlap.accepted, same),
-        np.append(mixture.pairs.verdict, overlap.unfound_verdict),
-    )
-    return _as_rows(table, entries)
-
-
-def _as_rows(table: pd.DataFrame, entries: Entries) -> pd.DataFrame:
-    return table.assign(record_1=entries.row[table.record_1], record_2=entries.row[table.record_2])
 
 
 def _unmerged(repeat_pairs: pd.DataFrame, strata: Strata) -> Array:

@@ -18,6 +18,7 @@ UNMERGED = "about {:.0%} of people may be repeat visits that were too doubtful t
 
 _FEWEST_TRIALS = 5
 _NOTABLE_SHARE = 0.02
+_LEAST_SHARE_TOLD = 0.001
 
 
 def stratum_notes(overlap: Overlap, counts: pd.DataFrame, unmerged: Array) -> list[str]:
@@ -59,7 +60,7 @@ def run_warnings(overlap: Overlap, decisions: Decisions, labels: list[str]) -> l
     warnings = model_warnings(overlap)
     reach = overlap.mixture.pairs.units.reach
     for label, crowded in zip(labels, np.sum(reach == CROWDED, axis=0), strict=True):
-        if crowded:
+        if crowded >= _LEAST_SHARE_TOLD * len(reach):
             remedy = "; the estimate allows for it" if len(labels) == 2 else ""
             warnings.append(
                 f"tag {label} was not searched for {crowded:,} of {len(reach):,} people, whose "

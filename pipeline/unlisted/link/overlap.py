@@ -13,7 +13,7 @@ from unlisted.link.model.matching import Matching
 from unlisted.link.model.mixture import LossPrior, Mixture, Parameters
 from unlisted.link.model.pairs import Pairs, Units
 
-_LEARNED_FROM = 120_000
+_LEARNED_FROM = 80_000
 _LOSS = LossPrior(rate=0.15, weight=4, fades=True)
 
 
@@ -81,7 +81,7 @@ def _best_of_each(evidence: Evidence, person: Array, scales: list[list[Scale]]) 
     contested = several[evidence.left] | several[evidence.right]
     rivals = evidence.take(np.flatnonzero(contested))
     strength = sum(
-        np.logaddexp(prior_log_ratio(each, tag.levels, tag.surprises), -2)
+        np.maximum(prior_log_ratio(each, tag.levels, tag.surprises), -2)
         for each, tag in zip(scales, rivals.tags, strict=True)
     )
     order = np.argsort(-(strength + 100 * rivals.found), kind="stable")

@@ -25,12 +25,12 @@ _LEAST_NAME_RATIO = 10
 
 @dataclass(frozen=True, repr=False)
 class Repeats:
+    pairs: Pairs
     person: Array
     """For each entry, its person's first."""
     probability: Array
     kept: list[Array]
     parameters: Parameters
-    converged: bool
 
 
 class _AnyPair:
@@ -62,7 +62,7 @@ def merge_repeats(pairs: Pairs, scales: list[list[Scale]]) -> Repeats:
     sample = pairs.sample(_LEARNED_FROM)
     structure = _AnyPair(sample, np.full(2, 0.1))
     mixture = Mixture(parameters, sample, structure)
-    converged = mixture.fit(0.02, learn_shared=True)
+    mixture.fit(0.02, learn_shared=True)
     if sample is not pairs:
         structure = _AnyPair(pairs, structure.rate)
         mixture = Mixture(parameters, pairs, structure)
@@ -76,7 +76,7 @@ def merge_repeats(pairs: Pairs, scales: list[list[Scale]]) -> Repeats:
     probability = np.where(pairs.verdict, pairs.verdict == SAME, odds / (1 + odds))
     accepted = (probability > 0.5) & ((pairs.verdict != UNDECIDED) | _names_allow(mixture))
     person = _join(pairs, accepted, probability)
-    return Repeats(person, probability, mixture.kept, parameters, converged)
+    return Repeats(pairs, person, probability, mixture.kept, parameters)
 
 
 def _names_allow(mixture: Mixture) -> Array:

@@ -45,7 +45,7 @@ def usable_tags(cleaned: pd.DataFrame, side: Array, tags: Tags) -> dict[str, Kin
         label: {
             name: _compared_as(cleaned[name], kind)
             for name, kind in fields.items()
-            if name in cleaned and all(cleaned[name].notna()[rows].any() for rows in sides)
+            if name in cleaned and all((cleaned[name].notna() & rows).any() for rows in sides)
         }
         for label, fields in (("A", tags.a), ("B", tags.b))
     }
@@ -89,7 +89,8 @@ def _compared_as(column: pd.Series, kind: Kind) -> Kind:
 
 
 def _agreement(column: pd.Series) -> float:
-    return float((column.value_counts(normalize=True) ** 2).sum())
+    counts = np.bincount(column.array.codes.astype(np.intp) + 1)[1:]
+    return float(np.sum((counts / max(counts.sum(), 1)) ** 2))
 
 
 def _name_order(field: str) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ import pyarrow.compute as pc
 from rapidfuzz.distance import OSA
 from rapidfuzz.process import cpdist
 
+from unlisted.ingest.columns import text_of
 from unlisted.link.arrays import Array, count_within, group_ids
 
 MISSING = -1
@@ -23,6 +25,16 @@ class Lexicon:
     words: Array
     lengths: Array
     counts: Array
+
+    @cached_property
+    def letters(self) -> Array:
+        """A bit for each letter or digit in a word."""
+        texts = pa.array(self.words, pa.large_string())
+        offsets, characters = texts.buffers()[1:]
+        starts = np.frombuffer(offsets, np.int64)[: len(texts)]
+        values = np.append(np.frombuffer(characters or b"", np.uint8), 0).astype(np.uint64)
+        bits = np.uint64(1) << ((values + (values > 57) * np.uint64(25)) % np.uint64(64))
+        return np.bitwise_or.reduceat(bits, starts) * (self.lengths > 0)
 
     def where(self, pattern: str) -> Array:
         found = pc.match_substring_regex(pa.array(self.words, pa.string()), pattern)
@@ -41,7 +53,7 @@ def encode(
 
     Codes follow the alphabet, so that nothing depends on the order of the rows.
     """
-    texts = [pa.array(column.cat.categories.to_numpy(object), pa.string()) for column in columns]
+    texts = [text_of(column.cat.categories) for column in columns]
     lists = [pc.split_pattern(text, " " if split else "\0") for text in texts]
     encoded = pa.concat_arrays([words.flatten() for words in lists]).dictionary_encode()
     order = pc.sort_indices(encoded.dictionary).to_numpy()
@@ -54,12 +66,12 @@ def encode(
         shape = (len(lengths) + 1, min(width, lengths.max(initial=1)))
         matrix = np.full(shape, MISSING, np.int32)
         matrix[value[kept], place[kept]] = codes[start : start + len(value)][kept]
-        matrices.append(matrix[column.cat.codes.to_numpy()])
+        matrices.append(matrix.take(column.array.codes, axis=0))
         start += len(value)
     words = np.append(encoded.dictionary.take(order).to_numpy(zero_copy_only=False), "")
-    counts = sum(np.bincount(m[m != MISSING], minlength=len(words)) for m in matrices)
+    counts = sum(np.bincount(m.ravel() + 1, minlength=len(words) + 1) for m in matrices)
     lengths = np.fromiter(map(len, words), np.int32, len(words))
-    return Lexicon(words, lengths, np.asarray(counts)), matrices
+    return Lexicon(words, lengths, np.append(np.asarray(counts)[1:-1], 0)), matrices
 
 
 def find_roots(lexicon: Lexicon, shortest: int) -> Array:

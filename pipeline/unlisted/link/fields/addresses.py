@@ -15,6 +15,26 @@ _MOST_WORDS = 8
 _TIE = 0.5
 # Roughly how many sets of shared words would give each level, for one address.
 _WAYS = (1.0, 1.0, 1.5, 0.7, 3.0, 1.0, 1.0)
+_NO_BOUND = np.float32(1000)
+
+
+def _level(fewer: int, shared: int, only_numbers: int, other_house: int) -> int:
+    """Of two unequal addresses, the shorter of which has `fewer` words."""
+    if fewer == 0:
+        return ABSENT
+    if only_numbers:
+        return DIFFERENT
+    if shared == fewer:
+        return CONTAINED
+    if shared == fewer - 1 and other_house:
+        return NEIGHBOURS
+    if shared == fewer - 1 and shared >= 2:
+        return CLOSE
+    return PARTLY if 2 * shared >= fewer else DIFFERENT
+
+
+_CASES = (_MOST_WORDS + 1, _MOST_WORDS + 1, 2, 2)
+_LEVELS = np.array([_level(*case) for case in np.ndindex(_CASES)], np.int8).reshape(_CASES)
 
 
 class Addresses(Field):
@@ -44,17 +64,22 @@ class Addresses(Field):
         chance = np.minimum(chance, 1)
 
         rarity = np.where(self.words < 0, np.inf, holders[self.words] + self.words / len(holders))
-        words = np.take_along_axis(self.words, np.argsort(rarity, axis=1), axis=1)
+        words = np.take_along_axis(self.words, np.argsort(rarity, axis=1, kind="stable"), axis=1)
         words = words[:, : max((words >= 0).sum(axis=1).max(), 1)]
         self.value = group_ids(mix(*words.T))
         self.distinct = words[first_of_group(self.value)]
         weight = np.bincount(self.value, pool.counted)
-        self.sizes = (self.distinct >= 0).sum(axis=1)
-        self.numbered = self.is_number[self.distinct].any(axis=1)
+        self.by_place = np.ascontiguousarray(self.distinct.T)
+        # Sets of an address's words are bits, the rarest word's lowest.
+        every, self.numbers = (
+            np.packbits(chosen, axis=0, bitorder="little")[0]
+            for chosen in (self.by_place >= 0, self.is_number[self.by_place])
+        )
+        self.sizes = np.bitwise_count(every)
         self._count_pairs_of_words(chance, np.maximum(holders - 2, 0), weight)
 
         # Most who live in a quarter give more than its name, so the bare name is rarer.
-        whole = self._surprise(np.arange(len(weight)), self.distinct >= 0)
+        whole = self._surprise(np.arange(len(weight)), every)
         containing = np.maximum(written * np.exp(-whole), weight - 2)
         bare = np.minimum((np.maximum(weight - 2, 0) + 1) / (containing + 1), 1)
         self.bare_surprise = -np.log(bare)
@@ -64,59 +89,58 @@ class Addresses(Field):
 
     def grade(self, left: Array, right: Array) -> list[Grade]:
         one, other = self.value[left], self.value[right]
-        mine, theirs = self.distinct.T[:, one], self.distinct.T[:, other]
+        mine, theirs = self.by_place.take(one, axis=1), self.by_place.take(other, axis=1)
         shared = np.zeros(mine.shape, bool)
         for word in theirs:
             shared |= mine == word
         shared &= mine >= 0
-        count = shared.sum(axis=0)
-        fewer = np.minimum(self.sizes[one], self.sizes[other])
-        masks = (1 << np.arange(len(shared))) @ shared
-        ids = group_ids((one << _MOST_WORDS) + masks)
-        first = first_of_group(ids)
-        surprise = self._surprise(one[first], shared.T[first])[ids]
-        numbers = (shared.T[first] & self.is_number[mine.T[first]]).sum(axis=1)[ids]
-        close = (fewer - count == 1) & (count >= 2)
-        other_house = self.numbered[one] & self.numbered[other] & (numbers == 0)
-        level = np.select(
-            [
-                fewer == 0,
-                one == other,
-                count == numbers,
-                count == fewer,
-                other_house & (fewer - count == 1),
-                close,
-                2 * count >= fewer,
-            ],
-            [ABSENT, SAME, DIFFERENT, CONTAINED, NEIGHBOURS, CLOSE, PARTLY],
-            DIFFERENT,
-        )
-        surprise += np.where(level == SAME, self.bare_surprise[one], 0) - self.log_ways[level]
-        return [(level, np.where(level == DIFFERENT, 0, surprise))]
+        mask = np.zeros(len(one), np.uint8)
+        for place, row in enumerate(shared):
+            mask |= row.view(np.uint8) << place
+        count = np.bitwise_count(mask)
+        fewer = np.minimum(self.sizes.take(one), self.sizes.take(other))
+        my_numbers = self.numbers.take(one)
+        numbers = np.bitwise_count(mask & my_numbers)
+        other_house = (my_numbers > 0) & (self.numbers.take(other) > 0) & (numbers == 0)
+        level = _LEVELS[fewer, count, (count == numbers).view(np.int8), other_house.view(np.int8)]
+        same = np.flatnonzero((one == other) & (fewer > 0))
+        level[same] = SAME
+
+        surprise, rows = np.zeros(len(one), np.float32), np.flatnonzero(level < DIFFERENT)
+        surprise[rows] = self._surprise(one.take(rows), mask.take(rows))
+        surprise[same] += self.bare_surprise.take(one.take(same))
+        return [(level, surprise - self.log_ways.take(level))]
 
     def terms(self) -> Array:
         return self.words
 
+    def telling_alone(self) -> Array:
+        return ~self.is_number[self.words]
+
     def _count_pairs_of_words(self, chance: Array, holders: Array, weight: Array) -> None:
-        """`given[value, a, b]`: the surprise of word a once the rarer b is shared; alone if a = b."""
-        words = self.distinct
-        width = words.shape[1]
-        self.given = np.zeros((len(words), width, width), np.float32)
-        self.given[:, np.arange(width), np.arange(width)] = -np.log(chance[words])
-        later, rarer = np.tril_indices(width, -1)
-        value, pair = np.nonzero(words[:, later] >= 0)
-        word, context = words[value, later[pair]], words[value, rarer[pair]]
-        both = others((word.astype(np.int64) << 32) + context, weight[value])
-        tie = np.where(self.is_number[word] | self.is_number[context], 0, _TIE)
-        self.given[value, later[pair], rarer[pair]] = -np.log(
-            chance_given(chance[word], both, holders[context], tie)
+        """`given[a, b, value]`: word a's surprise once the rarer b is shared; alone if a = b."""
+        words = self.by_place
+        self.given = np.zeros((len(words), *words.shape), np.float32)
+        self.given[np.diag_indices(len(words))] = -np.log(chance).take(words)
+        later, rarer = np.tril_indices(len(words), -1)
+        pair, value = np.nonzero(words[later] >= 0)
+        later, rarer = later.take(pair), rarer.take(pair)
+        word, context = words[later, value], words[rarer, value]
+        both = others((word.astype(np.int64) << 32) + context, weight.take(value))
+        tie = _TIE * ~(self.is_number.take(word) | self.is_number.take(context))
+        self.given[later, rarer, value] = -np.log(
+            chance_given(chance.take(word), both, holders.take(context), tie)
         )
 
     def _surprise(self, value: Array, shared: Array) -> Array:
         """Each shared word counts for what the rarer shared words leave unexplained."""
-        total = np.zeros(len(value))
-        for place in range(shared.shape[1]):
-            rows = np.flatnonzero(shared[:, place])
-            given = self.given[value[rows], place, : place + 1]
-            total[rows] += np.where(shared[rows, : place + 1], given, np.inf).min(axis=1)
+        total = np.zeros(len(value), np.float32)
+        for place, given in enumerate(self.given):
+            rows = np.flatnonzero(shared >> place & 1)
+            values, masks = value.take(rows), shared.take(rows)
+            least = given[place].take(values)
+            for rarer in range(place):
+                unshared = (~masks >> rarer & 1) * _NO_BOUND
+                np.minimum(least, given[rarer].take(values) + unshared, out=least)
+            total[rows] += least
         return total

@@ -7,10 +7,12 @@ from typing import ClassVar, Literal, Self
 
 import numpy as np
 import pandas as pd
-from recordlinkage.base import BaseCompareFeature
 
 from unlisted.link.arrays import Array
 from unlisted.link.chance import Pool
+from unlisted.link.toolkit import BaseCompareFeature, Compare
+
+_PAIRS_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,10 @@ class Field(BaseCompareFeature):
     def terms(self) -> Array:
         """A matrix of the codes that candidates may share, negative where there is none."""
 
+    def telling_alone(self) -> Array:
+        """Which of the terms are worth a search by themselves."""
+        return self.terms() >= 0
+
     def loose_keys(self) -> list[Array]:
         """Further keys, for pairs whose terms are all misspelt; 0 where there is none."""
         return []
@@ -72,10 +78,26 @@ class Field(BaseCompareFeature):
     def complete(self) -> Array:
         return self.terms()[:, 0] >= 0
 
-    def _compute_vectorized(self, left: pd.Series, right: pd.Series) -> Array:
-        """Two columns for each scale: level and surprise."""
-        columns = np.empty((2 * len(self.scales), len(left)), np.float32)
-        for number, (level, surprise) in enumerate(self.grade(left.to_numpy(), right.to_numpy())):
-            columns[2 * number] = level
-            columns[2 * number + 1] = np.where(level == self.scales[number].missing, 0, surprise)
-        return columns.T
+    def _compute_vectorized(self, left: Array, right: Array) -> list[Grade]:
+        return [
+            (level, surprise * (level != scale.missing))
+            for scale, (level, surprise) in zip(self.scales, self.grade(left, right), strict=True)
+        ]
+
+
+class TagCompare(Compare):
+    """Gives a matrix of levels and one of surprises, with a row for each pair.
+
+    Fields hold their records' codes, so no frame of values is copied for each pair.
+    """
+
+    def _compute(self, pairs: pd.MultiIndex, *_: pd.DataFrame | None) -> tuple[Array, Array]:
+        shape = sum(len(field.scales) for field in self.features), len(pairs)
+        levels, surprises = np.empty(shape, np.int8), np.empty(shape, np.float32)
+        for start in range(0, len(pairs), _PAIRS_AT_ONCE):
+            part = slice(start, start + _PAIRS_AT_ONCE)
+            left, right = ((codes[part].astype(np.intp),) for codes in pairs.codes)
+            grades = (grade for field in self.features for grade in field._compute(left, right))
+            for number, (level, surprise) in enumerate(grades):
+                levels[number, part], surprises[number, part] = level, surprise
+        return levels.T, surprises.T

@@ -74,6 +74,8 @@ class Names(Field):
         )
 
     def count_chance(self, pool: Pool) -> None:
+        slots = np.ascontiguousarray(self.slots.T)
+        self._terms = np.where(self.speller.lexicon.lengths[slots] > 1, self.roots[slots], MISSING)
         chance = np.column_stack(
             [
                 value_chance(codes, pool, self.group, national)
@@ -120,7 +122,7 @@ class Names(Field):
         return [*grades, (order, np.zeros(len(order)))]
 
     def terms(self) -> Array:
-        return np.where(self.speller.lexicon.lengths[self.slots] > 1, self.roots[self.slots], -1)
+        return self._terms.T
 
     def loose_keys(self) -> list[Array]:
         given, family = self.slots[:, GIVEN], self.slots[:, FAMILY]
@@ -136,14 +138,13 @@ class Names(Field):
 
     def _arrange(self, left: Array, right: Array) -> Array:
         """For each pair, the arrangement in which most main names agree; as written on a tie."""
-        terms = self.terms().T
-        one, other = terms[:, left], terms[:, right]
+        one, other = self._terms.take(left, axis=1), self._terms.take(right, axis=1)
         same = [[((a == b) & (a >= 0)).view(np.int8) for b in other] for a in one]
         best, chosen = np.zeros(len(left), np.int8), np.zeros(len(left), np.intp)
         for index, (mine, theirs) in enumerate(_ARRANGEMENTS):
             score = same[mine[0]][theirs[0]] + same[mine[1]][theirs[1]]
             # One shared word does not show that a middle name has moved.
-            better = score > (best if index <= _SWAPPED else np.maximum(best, 1))
+            better = np.flatnonzero(score > (best if index <= _SWAPPED else np.maximum(best, 1)))
             best[better], chosen[better] = score[better], index
         return chosen
 

@@ -24,9 +24,15 @@ class Speller:
     dates: bool = False
 
     def levels(self, left: Array, right: Array) -> Array:
-        level = np.where(left == right, EQUAL, DIFFERENT).astype(np.int8)
-        level[(left < 0) | (right < 0)] = ABSENT
-        unequal = np.flatnonzero(level == DIFFERENT)
+        letters, others = self.lexicon.letters.take(left), self.lexicon.letters.take(right)
+        level = np.full(len(left), DIFFERENT, np.int8)
+        level[np.flatnonzero(left == right)] = EQUAL
+        level[np.flatnonzero((left < 0) | (right < 0))] = ABSENT
+        # Most words are plainly different by their letters, and need no measuring.
+        fewer = np.minimum(np.bitwise_count(letters), np.bitwise_count(others))
+        unshared = fewer - np.bitwise_count(letters & others)
+        alike = unshared <= (2 if self.dates else np.minimum((fewer + 1) // 3, 2))
+        unequal = np.flatnonzero(alike & (level == DIFFERENT))
         if len(unequal):
             ids = group_ids((left[unequal].astype(np.int64) << 32) + right[unequal])
             first = unequal[first_of_group(ids)]

@@ -34,6 +34,7 @@ class Matching:
         """By stratum, list and referral."""
         self._same = np.flatnonzero(pairs.verdict == SAME)
         self._different = np.flatnonzero(pairs.verdict == DIFFERENT)
+        self._on_side = [np.flatnonzero(units.side == side) for side in (0, 1)]
         self._free = np.full(len(reach), 0.8)
         self._available = np.ones(len(left))
         smaller = np.minimum(self.sizes[:, 0, :, None], self.sizes[:, 1, None, :])
@@ -55,7 +56,7 @@ class Matching:
         weight[large] = np.minimum(_LARGE * (weight[large] / _LARGE) ** 0.2, _CERTAIN)
         weight[self._same], weight[self._different] = _CERTAIN, 0
 
-        for side in (0, 1, 0, 1):
+        for side in (0, 1):
             other_available = self._available
             self._pass_messages(side, weight, base, missed)
         availability = other_available * self._available
@@ -86,7 +87,7 @@ class Matching:
         end, offer = self._ends[side], weight * self._available
         total = 1 + hidden.ravel()[self._kind] + totals(end, offer, len(self._free))
         self._available = 1 / np.maximum(total[end] - offer, 1)
-        self._free = np.where(self.pairs.units.side == side, 1 / total, self._free)
+        self._free[self._on_side[side]] = 1 / total[self._on_side[side]]
 
     def _step_overlap(self) -> None:
         """Newton's step toward the overlap that implies itself."""

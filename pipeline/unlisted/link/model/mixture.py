@@ -156,7 +156,7 @@ class Mixture:
             self.housemates.learn(self.together, kept, self.structure.exposure)
 
     def _learn_loss(self, tag: int, rows: Array, before: Array, score: Array) -> float:
-        """One scoring step, written as so many lost of so many trials. Returns the prior's weight."""
+        """One scoring step, as so many lost of so many trials. Returns the prior's weight."""
         parameters, stratum = self.parameters, self.stratum[rows]
         probability, loss, kept = self.probability[rows], self.loss[tag][rows], self.kept[tag][rows]
         binomial = loss * (1 - loss)
