@@ -1,7 +1,7 @@
 """Cleaning each tag field by its kind."""
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,8 @@ from unlisted.clean.categories import CategoryCleaner
 from unlisted.clean.folding import words_of
 from unlisted.clean.names import NameCleaner
 from unlisted.clean.words import Words
+from unlisted.ingest.columns import categorical, text_of
+from unlisted.threads import in_threads
 from unlisted_config.settings import Settings
 from unlisted_config.vocabulary import VocabularySettings
 
@@ -25,15 +27,15 @@ def clean_records(records: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     A value's result depends on that value and the settings, never on the other records.
     """
     vocabulary = settings.vocabulary.model_dump_json()
-    cleaned = {}
-    for field, kind in settings.tags.fields.items():
-        if field in records:
-            column = records[field].astype("category").array
-            as_read = kind in ("age", "date")
-            cleaned[field] = (
-                column if as_read else _apply(_cleaner(field, kind, vocabulary), column)
-            )
-    return pd.DataFrame(cleaned, index=records.index)
+    kinds = {field: kind for field, kind in settings.tags.fields.items() if field in records}
+    columns = {field: records[field].astype("category", copy=False).array for field in kinds}
+    worded = [field for field, kind in kinds.items() if kind not in ("age", "date")]
+    worded.sort(key=lambda field: -len(columns[field].categories))
+    cleaned = in_threads(
+        [partial(_apply, _cleaner(name, kinds[name], vocabulary), columns[name]) for name in worded]
+    )
+    columns |= dict(zip(worded, cleaned, strict=True))
+    return pd.DataFrame(columns, index=records.index, copy=False)
 
 
 def known_names(settings: Settings) -> frozenset[str]:
@@ -43,15 +45,14 @@ def known_names(settings: Settings) -> frozenset[str]:
 
 def _apply(cleaner: Cleaner, column: pd.Categorical) -> pd.Categorical:
     # A slice of a long column keeps all of its categories; only those in use are worth cleaning.
-    used = np.flatnonzero(np.bincount(column.codes[column.codes >= 0]))
-    values = pa.array(column.categories[used].astype(str).to_numpy(), pa.large_string())
-    cleaned = cleaner(values)
-    encoded = pc.if_else(pc.equal(cleaned, ""), None, cleaned).dictionary_encode()
     # The spare last place is where a missing value's code of -1 looks.
-    codes = np.full(len(column.categories) + 1, -1, dtype=np.int32)
-    codes[used] = encoded.indices.fill_null(-1).to_numpy()
-    categories = pd.Index(encoded.dictionary.to_numpy(zero_copy_only=False), dtype=object)
-    return pd.Categorical.from_codes(codes[column.codes], categories)
+    used = np.zeros(len(column.categories) + 1, bool)
+    used[column.codes] = True
+    places = np.cumsum(used, dtype=np.int32) - 1
+    places[-1] = -1
+    values = text_of(column.categories)
+    cleaned = cleaner(values if used[:-1].all() else values.filter(used[:-1]))
+    return categorical(places[column.codes], pc.if_else(pc.equal(cleaned, ""), None, cleaned))
 
 
 # Cleaners are cached by the vocabulary's JSON, since settings that hold tables cannot be hashed.

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Self
 
 import numpy as np
@@ -9,6 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 Phrases = Mapping[tuple[str, ...], Sequence[str]]
+
+# Long steps go a slice at a time, so that each slice reuses the memory of the last.
+_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -24,19 +28,24 @@ class Words:
     @classmethod
     def split(cls, values: pa.Array, splitter: Callable[[str], Sequence[str]]) -> Self:
         """Cut at spaces and commas, then let `splitter` make words of each distinct piece."""
-        pieces = pc.ascii_split_whitespace(pc.replace_substring(pc.ascii_lower(values), ",", " "))
-        encoded = pieces.flatten().dictionary_encode()
-        owner = pc.list_parent_indices(pieces).to_numpy().astype(np.int32)
+        parts, counts = [], []
+        for start in range(0, len(values) or 1, _AT_ONCE):
+            spaced = pc.replace_substring(values.slice(start, _AT_ONCE), ",", " ")
+            pieces = pc.ascii_split_whitespace(pc.ascii_lower(spaced))
+            parts.append(pieces.flatten().dictionary_encode())
+            counts.append(pieces.value_lengths().to_numpy())
+        encoded = pa.chunked_array(parts).unify_dictionaries().combine_chunks()
+        owner = np.arange(len(values), dtype=np.int32).repeat(np.concatenate(counts))
         rough = cls(len(values), owner, encoded.indices.to_numpy(), encoded.dictionary.to_pylist())
         return rough._expand(rough.code, [splitter(piece) for piece in rough.distinct])
 
     def among(self, words: Collection[str]) -> np.ndarray:
         """Which words are one of these."""
-        return np.array([word in words for word in self.distinct], dtype=bool)[self.code]
+        return np.array([word in words for word in self.distinct], dtype=bool).take(self.code)
 
     def has_next(self) -> np.ndarray:
         """Which words are followed by another in the same value."""
-        return np.diff(self.owner, append=-1) == 0
+        return np.append(self.owner[1:] == self.owner[:-1], False)[: len(self.owner)]
 
     def keep(self, wanted: np.ndarray) -> Self:
         return replace(self, owner=self.owner[wanted], code=self.code[wanted])
@@ -80,10 +89,15 @@ class Words:
 
     def _expand(self, choice: np.ndarray, outcomes: Sequence[Sequence[str]]) -> Self:
         """Put the words of `outcomes[choice]` in each word's place."""
-        codes: dict[str, int] = {}
-        lists = pa.array(
-            [[codes.setdefault(word, len(codes)) for word in words] for words in outcomes],
-            pa.large_list(pa.int32()),
-        ).take(choice)
-        owner = self.owner[pc.list_parent_indices(lists).to_numpy()]
-        return replace(self, owner=owner, code=lists.flatten().to_numpy(), distinct=list(codes))
+        distinct = list(dict.fromkeys(chain.from_iterable(outcomes)))
+        codes = dict(zip(distinct, range(len(distinct)), strict=True))
+        flat = np.fromiter(map(codes.__getitem__, chain.from_iterable(outcomes)), np.int32)
+        ends = np.cumsum([0, *map(len, outcomes)])
+        lists = pa.LargeListArray.from_arrays(ends, flat)
+        owner, code = [self.owner[:0]], [flat[:0]]
+        for start in range(0, len(choice), _AT_ONCE):
+            part = slice(start, start + _AT_ONCE)
+            taken = lists.take(choice[part])
+            owner.append(self.owner[part].take(pc.list_parent_indices(taken)))
+            code.append(taken.flatten().to_numpy())
+        return type(self)(self.size, np.concatenate(owner), np.concatenate(code), distinct)

@@ -7,7 +7,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from unlisted.ingest.cells import TEXT, Cells
+from unlisted.ingest.cells import Cells
+from unlisted.ingest.columns import TEXT, text_column
 from unlisted.ingest.mapping import Wanted
 from unlisted.ingest.register import Register
 from unlisted.ingest.tables import Table
@@ -40,8 +41,9 @@ def assemble(
     reasons = _find_reasons(tables, values, wanted)
     used, lost = np.flatnonzero(reasons < 0), np.flatnonzero(reasons >= 0)
 
+    ids = _unique_ids(_gather("id", tables).take(used), files.take(used), rows[used])
     records = {
-        "id": _unique_ids(_gather("id", tables).take(used), files.take(used), rows[used]),
+        "id": text_column(ids),
         "file": files.take(used).categorical(),
         "row": rows[used],
         **{field: cells.take(used).categorical() for field, cells in values.items()},
@@ -105,7 +107,7 @@ def _has_unread_date(table: Table) -> np.ndarray:
     return np.isin(table.rows, np.concatenate(rows) if rows else [])
 
 
-def _unique_ids(ids: Cells, files: Cells, rows: np.ndarray) -> np.ndarray:
+def _unique_ids(ids: Cells, files: Cells, rows: np.ndarray) -> pa.Array:
     distinct = Cells.encode(ids.values)
     codes = distinct.codes[ids.codes]
     texts = ids.texts()
@@ -117,7 +119,7 @@ def _unique_ids(ids: Cells, files: Cells, rows: np.ndarray) -> np.ndarray:
         # An export made from our own output could hold such an id already.
         unusable |= pc.is_in(texts, places).to_numpy(zero_copy_only=False)
         texts = pc.if_else(unusable, places, texts)
-    return texts.to_numpy(zero_copy_only=False)
+    return texts
 
 
 def _account(name: str, tables: Sequence[Table], rejected: pd.DataFrame) -> pd.DataFrame:

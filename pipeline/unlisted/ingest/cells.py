@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-TEXT = pa.large_string()
+from unlisted.ingest.columns import TEXT, categorical
 
 _INVISIBLE = r"[\x{ad}\x{200b}-\x{200f}\x{202a}-\x{202e}\x{2060}\x{feff}]"
 _SPACE = r"[\x00-\x1f\x7f\x{85}\x{a0}\x{2000}-\x{200a}\x{2028}\x{2029}\x{202f}\x{3000}]"
@@ -21,6 +21,7 @@ _REPAIRS = (
     (r"""^ ?(?:="(.*)"|'(\d.*)) ?$""", r"\1\2"),
 )
 _UNTIDY = f"{_INVISIBLE}|{_SPACE}|  |_x000D_|=\"|'\\d"
+_SAMPLE_ROWS = 20_000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -37,6 +38,13 @@ class Cells:
         if isinstance(encoded, pa.ChunkedArray):
             encoded = encoded.combine_chunks()
         return cls(encoded.indices.to_numpy(), encoded.dictionary.cast(TEXT))
+
+    @classmethod
+    def of_column(cls, texts: pa.ChunkedArray) -> "Cells":
+        """As `encode`, but a long column that hardly repeats itself, as of ids, stays as it is."""
+        if len(texts[:_SAMPLE_ROWS].unique()) < 0.95 * _SAMPLE_ROWS:
+            return cls.encode(texts)
+        return cls(np.arange(len(texts), dtype=np.int32), texts.cast(TEXT).combine_chunks())
 
     @classmethod
     def constant(cls, text: str | None, size: int) -> "Cells":
@@ -63,10 +71,17 @@ class Cells:
 
     def where(self, flags: pa.Array) -> np.ndarray:
         """For each row, the flag of its value."""
-        return flags.fill_null(False).to_numpy(zero_copy_only=False)[self.codes]
+        if flags.true_count in (0, len(flags)):
+            return np.full(len(self), flags.true_count > 0)
+        return flags.fill_null(False).to_numpy(zero_copy_only=False).take(self.codes)
 
     def matches(self, pattern: str) -> np.ndarray:
         return self.where(pc.match_substring_regex(self.values, pattern, ignore_case=True))
+
+    def has_control_character(self) -> bool:
+        """Quick, and may say so wrongly: it looks at every byte behind the values."""
+        content = self.values.buffers()[2]
+        return bool(content) and np.frombuffer(content, np.uint8).min() < ord(" ")
 
     def take(self, rows: np.ndarray | slice) -> "Cells":
         return Cells(self.codes[rows], self.values)
@@ -80,12 +95,15 @@ class Cells:
 
     def compact(self) -> "Cells":
         """Without the values that no row holds."""
-        used = self.counts() > 0
+        used = np.zeros(len(self.values), bool)
+        used[self.codes] = True
         if used.all():
             return self
         return Cells((np.cumsum(used, dtype=np.int32) - 1)[self.codes], self.values.filter(used))
 
     def without(self, flags: pa.Array) -> "Cells":
+        if not flags.true_count and flags.null_count == 0:
+            return self
         return Cells(self.codes, pc.if_else(flags, None, self.values))
 
     def tidy(self) -> "Cells":
@@ -116,10 +134,7 @@ class Cells:
 
     def categorical(self) -> pd.Categorical:
         cells = self.compact()
-        encoded = cells.values.dictionary_encode()
-        categories = pd.Index(encoded.dictionary.to_numpy(zero_copy_only=False), dtype=object)
-        codes = encoded.indices.fill_null(-1).to_numpy()[cells.codes]
-        return pd.Categorical.from_codes(codes, categories, validate=False)
+        return categorical(cells.codes, cells.values)
 
 
 def join_cells(columns: Sequence[Cells], separator: str) -> Cells:

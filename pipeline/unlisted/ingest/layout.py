@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from unlisted.ingest.cells import TEXT
+from unlisted.ingest.columns import TEXT
 from unlisted.ingest.grid import Grid
 from unlisted.ingest.headers import header_pattern, is_elsewhere, role_of, squash
 from unlisted.ingest.mapping import Wanted

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -14,11 +15,13 @@ from unlisted.ingest.mapping import Wanted
 from unlisted.ingest.register import Register
 from unlisted.ingest.strata import stratify
 from unlisted.ingest.tables import AXES, Export, Table, read_dataframe, read_file
+from unlisted.threads import in_threads
 from unlisted_config.errors import InputError
 from unlisted_config.lists import ListSettings, ReadingSettings
 from unlisted_config.settings import Settings
 
 Query = Callable[[ListSettings, ReadingSettings], pd.DataFrame]
+Reader = Callable[[], Export]
 
 
 def read_lists(
@@ -31,10 +34,17 @@ def read_lists(
     paths = list_files(sources, settings)
     wanted = [Wanted(settings, source) for source in list_settings(settings)]
     names = _list_names(paths, list_settings(settings))
-    exports = [
-        _read_list(*each, settings.reading, query)
+    readers = [
+        _readers(*each, settings.reading, query)
         for each in zip(names, sources, paths, wanted, strict=True)
     ]
+    tasks = [*readers[0], *readers[1]]
+    # Only the main thread can be stopped while it waits for a pipe or a database.
+    if all(files and all(map(Path.is_file, files)) for files in paths):
+        parts = in_threads(tasks)
+    else:
+        parts = [read() for read in tasks]
+    exports = [_join(parts[: len(readers[0])]), _join(parts[len(readers[0]) :])]
     _warn_of_shared_files(*exports)
     first, second = build_registers(names, exports, wanted)
     for register in (first, second):
@@ -51,13 +61,13 @@ def build_registers(
     # A sheet made ready for next year has no say in the strata.
     lists = [[t for t in export.tables if len(t.rows)] or export.tables for export in exports]
     strata = {axis: stratify(axis, lists, [each.source for each in wanted]) for axis in AXES}
-    registers = []
+    tasks = []
     for side, (name, export) in enumerate(zip(names, exports, strict=True)):
         notes = [note for axis in AXES for note in strata[axis][1][side]]
         columns = {axis: strata[axis][0][side] for axis in AXES}
         warnings = export.warnings + [f"{name}: {note}" for note in notes]
-        registers.append(assemble(name, export.tables, columns, wanted[side], warnings))
-    return registers
+        tasks.append(partial(assemble, name, export.tables, columns, wanted[side], warnings))
+    return in_threads(tasks)
 
 
 def _warn_of_shared_files(first: Export, second: Export) -> None:
@@ -111,31 +121,38 @@ def _list_names(paths: Sequence[list[Path]], sources: Sequence[ListSettings]) ->
     return [name or f"list {number}" for number, name in enumerate(names, 1)]
 
 
-def _read_list(
+def _readers(
     name: str,
     source: Source,
     paths: list[Path],
     wanted: Wanted,
     settings: ReadingSettings,
     query: Query | None,
-) -> Export:
+) -> list[Reader]:
     if isinstance(source, pd.DataFrame):
-        return read_dataframe(source, name, wanted, settings)
+        return [partial(read_dataframe, source, name, wanted, settings)]
     if not paths:
         if query is None:
             raise InputError(
                 f"{name}: is a database query; run it with `unlisted run`, or pass the DataFrame "
                 "from unlisted_sql.sources.run_query"
             )
-        return read_dataframe(query(wanted.source, settings), name, wanted, settings)
-    return read_files(paths, wanted, settings)
+        return [lambda: read_dataframe(query(wanted.source, settings), name, wanted, settings)]
+    return _file_readers(paths, wanted, settings)
 
 
 def read_files(paths: Sequence[Path], wanted: Wanted, settings: ReadingSettings) -> Export:
-    exports = [
-        read_file(path, label, wanted, settings)
+    return _join([read() for read in _file_readers(paths, wanted, settings)])
+
+
+def _file_readers(paths: Sequence[Path], wanted: Wanted, settings: ReadingSettings) -> list[Reader]:
+    return [
+        partial(read_file, path, label, wanted, settings)
         for path, label in zip(paths, short_names(paths), strict=True)
     ]
+
+
+def _join(exports: Sequence[Export]) -> Export:
     return Export(
         [table for export in exports for table in export.tables],
         [warning for export in exports for warning in export.warnings],

@@ -17,7 +17,8 @@ class Register:
     text, `all` where the list has no such column), `referred` (boolean, only where the list has
     it), then one categorical text column, NaN where missing, for each tag field found, `sex`
     (`M` or `F`) and the `estimate.by` field. Values stay as typed, but trimmed; an age is whole
-    years ("25") and a date is ISO ("1985-03-07", or "1985" for a year alone).
+    years ("25") and a date is ISO ("1985-03-07", or "1985" for a year alone). The ids and
+    all categories are of `columns.TEXT_DTYPE`.
     """
 
     rejected: pd.DataFrame

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import threading
 import zlib
 from pathlib import Path
 from typing import BinaryIO
@@ -14,6 +15,8 @@ from unlisted_config.errors import InputError
 from unlisted_config.lists import ListSettings
 
 _WORKBOOKS = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")
+# A large one takes a gigabyte to read.
+_ONE_WORKBOOK = threading.Lock()
 _OTHER_KINDS = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
@@ -59,7 +62,8 @@ def read_grids(content: bytes, source: ListSettings, limits: Limits) -> list[Gri
     if content.startswith(_WORKBOOKS):
         from unlisted.ingest.formats.workbooks import read_workbook
 
-        return read_workbook(content, source.sheets, limits)
+        with _ONE_WORKBOOK:
+            return read_workbook(content, source.sheets, limits)
     if content.startswith(b"PAR1"):
         return [read_parquet(content, limits)]
     for signature, kind in _OTHER_KINDS.items():

@@ -4,6 +4,8 @@ import codecs
 import re
 from itertools import islice
 
+import pyarrow as pa
+
 from unlisted_config.errors import InputError
 
 # UTF-32 goes first: its mark begins with that of UTF-16.
@@ -69,12 +71,10 @@ def _refuse_binary(content: bytes, file: str) -> None:
 
 
 def _detect(content: bytes) -> tuple[bytes, str, bool]:
-    if content.isascii():
+    if _is_utf8(content):
         return content, "utf-8", False
     text = content.decode(errors="surrogateescape")
     strays = _NOT_UTF8.findall(text)
-    if not strays:
-        return content, "utf-8", False
     # Exports pasted together may be part UTF-8 and part Western, whose accents stand alone.
     stray_bytes = sum(map(len, strays))
     if stray_bytes < 0.9 * _count_high(content) and stray_bytes < 1.3 * len(strays):
@@ -82,6 +82,16 @@ def _detect(content: bytes) -> tuple[bytes, str, bool]:
     lines = (line for line in content.splitlines(keepends=True) if not line.isascii())
     encoding, guessed = _code_page(b"".join(islice(lines, 2000)))
     return content.decode(encoding, "replace").encode(), encoding, guessed
+
+
+def _is_utf8(content: bytes) -> bool:
+    """Arrow checks the bytes where they lie, and Python only by making a copy."""
+    ends = pa.array([0, len(content)], pa.int64()).buffers()[1]
+    try:
+        pa.LargeStringArray.from_buffers(1, ends, pa.py_buffer(content)).validate(full=True)
+    except pa.ArrowInvalid:
+        return False
+    return True
 
 
 def _count_high(content: bytes) -> int:

@@ -127,7 +127,7 @@ def _parse(
         raise limits.long_cell("a row, perhaps with a quotation mark left open,") from None
     widths = np.full(len(table) + len(odd), width)
     if not odd:
-        return [Cells.encode(column) for column in table.columns], widths
+        return [Cells.of_column(column) for column in table.columns], widths
 
     ragged = [_split(text, separator, at, limits) for at, text in odd.items()]
     for at, row in enumerate(ragged):
@@ -178,7 +178,7 @@ def _refuse_open_quote(
     columns: list[Cells], separator: str, width: int, content: bytes, file: str
 ) -> None:
     """A stray quotation mark folds the rows after it into one cell, and they would be lost."""
-    for column in columns:
+    for column in filter(Cells.has_control_character, columns):
         broken = pc.match_substring_regex(column.values, r"[\r\n]")
         if not broken.true_count:
             continue

@@ -11,7 +11,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from unlisted.ingest.cells import TEXT, Cells
+from unlisted.ingest.cells import Cells
+from unlisted.ingest.columns import TEXT
 from unlisted.ingest.grid import Grid
 from unlisted.ingest.limits import Limits
 from unlisted_config.errors import InputError

@@ -12,7 +12,8 @@ import numpy as np
 import pyarrow as pa
 import python_calamine as calamine
 
-from unlisted.ingest.cells import TEXT, Cells
+from unlisted.ingest.cells import Cells
+from unlisted.ingest.columns import TEXT
 from unlisted.ingest.formats.extents import Span, check_ods, check_xlsx
 from unlisted.ingest.formats.frames import as_text
 from unlisted.ingest.grid import Grid

@@ -6,7 +6,8 @@ import unicodedata
 import numpy as np
 import pyarrow as pa
 
-from unlisted.ingest.cells import TEXT, Cells
+from unlisted.ingest.cells import Cells
+from unlisted.ingest.columns import TEXT
 from unlisted.ingest.values.dates import date_parts, parse_date, plain_number, serial_of
 
 _OLDEST = 120

@@ -28,6 +28,7 @@ _WEEKDAYS = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
 _FILLER = re.compile(rf"(?<=\d)(?:st|nd|rd|th)\b|\b(?:of|at|year|yr|fy|q[1-4]|{_WEEKDAYS})\b")
 _NUMBER = re.compile(r"(\d{1,2},\d{3}|\d{4,5})(?:[.,]\d+)?|(\d{8})(?:\.0+|t?\d{6}z?)?")
 _SHORT_DATE = re.compile(r"(\d\d?)[-/. ]+(\d\d?)[-/. ]+(\d\d|\d{4})\b")
+_THREE_NUMBERS = re.compile(r"(\d{1,4})[-/](\d\d?)[-/](\d{1,4})", re.ASCII)
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _SERIALS = range(10_000, 73_051)  # 1927 to 2099. A smaller number is more likely a mistyped year.
 # What a zero becomes in a cell or column of dates.
@@ -81,6 +82,8 @@ def date_parts(dates: Cells) -> tuple[np.ndarray, np.ndarray]:
 
 
 def parse_date(text: str, order: DateOrder = "dmy") -> str | None:
+    if plain := _THREE_NUMBERS.fullmatch(text):
+        return _from_three(list(plain.groups()), order)
     text = plain_number(unicodedata.normalize("NFKC", text).lower())
     if re.fullmatch(r"\d{4}[.,](0[1-9]|1[0-2])", text):
         return _format(int(text[:4]))
@@ -171,7 +174,7 @@ def _full_year(digits: str) -> int:
 def _format(year: int, month: int = 0, day: int = 0) -> str | None:
     if year not in _YEARS:
         return None
-    if 1 <= month <= 12 and 1 <= day <= calendar.monthrange(year, month)[1]:
+    if 1 <= month <= 12 and (1 <= day <= 28 or 1 <= day <= calendar.monthrange(year, month)[1]):
         return f"{year}-{month:02}-{day:02}"
     return str(year)
 

@@ -5,7 +5,8 @@ from functools import cache
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from unlisted.ingest.cells import TEXT, Cells
+from unlisted.ingest.cells import Cells
+from unlisted.ingest.columns import TEXT
 from unlisted.ingest.headers import squash
 from unlisted_config.vocabulary import word_list
 
@@ -58,5 +59,5 @@ def _terms(is_name: bool) -> pa.Array:
 
 @cache
 def _beginnings() -> str:
-    starts = {f"{_GAP}*".join(term[:2]) for term in _terms(False).to_pylist() if term}
+    starts = {f"{_GAP}*".join(f"{term}$"[:4]) for term in _terms(False).to_pylist() if term}
     return f"^(?:{_GAP}|0+[-/]|{'|'.join(sorted(starts))})"

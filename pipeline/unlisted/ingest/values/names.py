@@ -3,7 +3,8 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from unlisted.ingest.cells import TEXT, Cells
+from unlisted.ingest.cells import Cells
+from unlisted.ingest.columns import TEXT
 
 # None of these is the surname, though it comes last.
 _AFTERTHOUGHTS = (
