@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 import sqlalchemy as sa
 
+from unlisted.ingest.columns import TEXT_DTYPE
 from unlisted_sql.bulk import insert_columns, storable
 
 Shape = list[list[str]]
@@ -17,7 +18,8 @@ def shape_of(frame: pd.DataFrame) -> Shape:
 
 
 def reshape(frame: pd.DataFrame, shape: Shape) -> pd.DataFrame:
-    return frame.reindex(columns=[name for name, _ in shape]).astype(dict(shape), copy=False)
+    types = {name: TEXT_DTYPE if kind == str(TEXT_DTYPE) else kind for name, kind in shape}
+    return frame.reindex(columns=list(types), copy=False).astype(types, copy=False)
 
 
 def save_figures(

@@ -1,4 +1,4 @@
-"""Accepted links, as rows that analysts can join to the records."""
+"""Accepted links, as rows that analysts can query."""
 
 from collections.abc import Iterator
 
@@ -10,27 +10,27 @@ import sqlalchemy as sa
 
 from unlisted.results import Results
 from unlisted_sql.bulk import fetch_rows, insert_columns
-from unlisted_sql.snapshots import runs_with_snapshots, to_arrow
+from unlisted_sql.chunks import to_table
+from unlisted_sql.snapshots import runs_with_snapshots
 from unlisted_sql.tables import links
 
 COLUMNS = ["state", "year", "id_1", "id_2", "tags", "probability"]
 _BATCH = 20_000
 
 
-def save_links(
-    connection: sa.Connection, run_id: int, results: Results, record_ids: np.ndarray
-) -> None:
+def save_links(connection: sa.Connection, run_id: int, results: Results) -> None:
     if results.links.empty:
         return
-    columns = {name: to_arrow(results.links[name]) for name in COLUMNS}
-    export_ids = to_arrow(results.records["id"])
+    table, pairs = to_table(results.links[COLUMNS]), results.pairs
+    columns = dict(zip(COLUMNS, table.columns, strict=True))
+    linked = pairs[(pairs["kind"] == "link") & pairs["accepted"]]
     for side in (1, 2):
-        listed = results.records["list"].to_numpy() == side
-        place = pc.index_in(columns[f"id_{side}"], value_set=export_ids.filter(listed))
-        columns[f"record_{side}"] = pa.array(record_ids[listed]).take(place)
+        records = to_table(results.records[["id", "key"]].take(linked[f"record_{side}"]))
+        place = pc.index_in(table[f"id_{side}"], value_set=records["id"])
+        columns[f"key_{side}"] = records["key"].take(place)
     columns["position"] = np.arange(len(results.links))
     columns["run_id"] = np.full(len(results.links), run_id)
-    insert_columns(connection, links, _batches(pa.table(columns).sort_by("record_1")))
+    insert_columns(connection, links, _batches(pa.table(columns).sort_by("key_1")))
 
 
 def load_links(connection: sa.Connection, run_id: int) -> pd.DataFrame:
@@ -45,8 +45,8 @@ def forget_links_made_again(connection: sa.Connection, run_id: int) -> None:
     again = links.alias("again")
     made_again = sa.exists().where(
         again.c.run_id == run_id,
-        again.c.record_1 == links.c.record_1,
-        again.c.record_2 == links.c.record_2,
+        again.c.key_1 == links.c.key_1,
+        again.c.key_2 == links.c.key_2,
     )
     replaced = links.c.run_id.not_in(runs_with_snapshots(connection))
     connection.execute(links.delete().where(links.c.run_id < run_id, replaced, made_again))
@@ -58,6 +58,8 @@ def _batches(table: pa.Table) -> Iterator[dict[str, list]]:
 
 
 def _plain(column: pa.Array) -> list:
-    if pa.types.is_string(column.type):
+    if pa.types.is_dictionary(column.type):
+        column = column.dictionary_decode()
+    if pa.types.is_large_string(column.type):
         column = pc.replace_substring(column, "\0", "\ufffd")
     return column.to_pylist() if column.null_count else column.to_numpy(False).tolist()

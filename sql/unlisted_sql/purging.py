@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
+import pandas as pd
 import sqlalchemy as sa
 
 from unlisted_sql import runs
 from unlisted_sql.database import Database
-from unlisted_sql.records import delete_unused
+from unlisted_sql.records import delete_old_records, stored_keys
 from unlisted_sql.runs import Run
 from unlisted_sql.schema import backups
 from unlisted_sql.snapshots import delete_snapshots
-from unlisted_sql.tables import PERSONAL, comments, decisions, links, records
+from unlisted_sql.tables import PERSONAL, comments, decisions, links
 
 
 @dataclass(frozen=True)
@@ -71,30 +72,29 @@ def _delete(
         if run.outcome == "published" and run.ended_at and not run.purged_at
         if run.id not in recent and (run.id in current or not run.holds_records)
     ]
-    links_gone = 0
+    links_gone, records_before = 0, len(stored_keys(connection))
     for run_id in chosen:
         delete_snapshots(connection, run_id)
+        delete_old_records(connection, run_id)
         links_gone += connection.execute(links.delete().where(links.c.run_id == run_id)).rowcount
         runs.update(connection, run_id, purged_at=datetime.now(UTC))
-    last_seen = sa.func.coalesce(records.c.last_run, records.c.first_run)
-    records_gone = delete_unused(connection, *([last_seen < min(recent)] if recent else []))
+    held = stored_keys(connection)
     return Purged(
         runs=chosen,
-        records=records_gone,
+        records=records_before - len(held),
         links=links_gone,
-        comments=_delete_comments(connection),
+        comments=_delete_comments(connection, held),
         backups=copies,
-        records_left=connection.execute(sa.func.count(records.c.id)).scalar_one(),
+        records_left=len(held),
         current_runs=[run for run in every if run.holds_records and run.id not in chosen],
     )
 
 
-def _delete_comments(connection: sa.Connection) -> int:
+def _delete_comments(connection: sa.Connection, held: pd.Index) -> int:
     """A comment may describe either record of its pair, so it goes with the first to go."""
-    decided = sa.union(sa.select(decisions.c.key_1), sa.select(decisions.c.key_2))
-    held = set(connection.scalars(sa.select(records.c.key).where(records.c.key.in_(decided))))
     pairs = sa.select(decisions.c.id, decisions.c.key_1, decisions.c.key_2).join(comments)
-    gone = [{"id": row.id} for row in connection.execute(pairs) if not held.issuperset(row[1:])]
+    rows = connection.execute(pairs)
+    gone = [{"id": row.id} for row in rows if row.key_1 not in held or row.key_2 not in held]
     if gone:
         delete = comments.delete().where(comments.c.decision_id == sa.bindparam("id"))
         connection.execute(delete, gone)

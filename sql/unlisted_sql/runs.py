@@ -21,9 +21,9 @@ from unlisted_sql.bulk import storable
 from unlisted_sql.database import insert_row
 from unlisted_sql.figures import delete_figures
 from unlisted_sql.links import forget_links_made_again
-from unlisted_sql.records import among, delete_unused, ids_of_run, with_ids
+from unlisted_sql.records import keep_unread
 from unlisted_sql.snapshots import delete_snapshots, runs_with_snapshots
-from unlisted_sql.tables import FIGURES, files, links, records, runs, snapshots
+from unlisted_sql.tables import FIGURES, files, links, runs, snapshots
 from unlisted_sql.urls import MASK, without_passwords
 
 
@@ -86,12 +86,15 @@ def describe_decisions(binding: pd.DataFrame) -> dict[str, Any]:
 
 
 def close_published(connection: sa.Connection, run: Run) -> None:
-    """The runs that it replaces give up what they hold about each record."""
+    """The runs that it replaces keep only the records and links that it lacks."""
     replaced = (runs.c.folder == run.folder) & (runs.c.id < run.id)
     # A folder that was moved knows its last run, though that was made under another path.
     replaced |= runs.c.id == run.details.get("replaces", 0)
-    for old in find(connection, replaced, runs.c.id.in_(runs_with_snapshots(connection))):
-        retire(connection, old.id, successor=run.id)
+    holding = runs.c.id.in_(runs_with_snapshots(connection))
+    retired = [old.id for old in find(connection, replaced, holding)]
+    keep_unread(connection, retired, run.id)
+    for run_id in retired:
+        delete_snapshots(connection, run_id)
     forget_links_made_again(connection, run.id)
     update(connection, run.id, outcome="published", ended_at=datetime.now(UTC))
 
@@ -107,22 +110,10 @@ def withdraw(connection: sa.Connection, run: Run) -> None:
     if run.holds_records:
         delete_snapshots(connection, run.id)
         connection.execute(links.delete().where(links.c.run_id == run.id))
-        delete_unused(connection, records.c.first_run == run.id, records.c.last_run.is_(None))
         for table in FIGURES.values():
             if table is not files:
                 delete_figures(connection, table, run.id)
     update(connection, run.id, outcome="running")
-
-
-def retire(connection: sa.Connection, run_id: int, successor: int | None = None) -> None:
-    """Notes which records leave with the run, and drops its snapshots."""
-    leaving = ids_of_run(connection, run_id)
-    if successor:
-        leaving = leaving[~among(leaving, ids_of_run(connection, successor))]
-    earlier = sa.func.coalesce(records.c.last_run, 0) < run_id
-    for chosen in with_ids(leaving):
-        connection.execute(records.update().where(chosen, earlier).values(last_run=run_id))
-    delete_snapshots(connection, run_id)
 
 
 def dump_settings(settings: Settings) -> dict[str, Any]:

@@ -37,7 +37,11 @@ _GUARDS = {
         # The planner's statistics would keep sample values after a purge.
         "ALTER TABLE links ALTER id_1 SET STATISTICS 0, ALTER id_2 SET STATISTICS 0",
         "ALTER TABLE comments ALTER comment SET STATISTICS 0",
-        "ALTER TABLE snapshots ALTER parquet SET STATISTICS 0",
+        # Chunks are compressed already.
+        *(
+            f"ALTER TABLE {name} ALTER content SET STATISTICS 0, ALTER content SET STORAGE EXTERNAL"
+            for name in ("snapshots", "old_records")
+        ),
     ],
 }
 

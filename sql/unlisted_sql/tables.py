@@ -108,45 +108,37 @@ categories = _figures(
 )
 FIGURES = {t.name: t for t in (files, counts, estimates, sensitivity, totals, categories)}
 
-# The large tables have no foreign keys and no second index, either of which slows saving.
-records = Table(
-    "records",
-    metadata,
-    # A digest of `key` and every value, so that no run changes a row which another run shows.
-    # Only a column declared INTEGER is SQLite's own row id.
-    Column(
-        "id", BigInteger().with_variant(Integer, "sqlite"), primary_key=True, autoincrement=False
-    ),
-    Column("key", BigInteger, nullable=False),
-    Column("list", sa.SmallInteger, nullable=False),
-    *_columns(Text, "state year"),
-    Column("fields", _Json, nullable=False),
-    Column("first_run", Integer, nullable=False),
-    # Written only when the record leaves the exports, so an unchanged record is never touched.
-    Column("last_run", Integer),
-)
-
 # All the links of a current run; of an older run, those that no later run has made.
+# A foreign key or a second index would slow saving.
 links = Table(
     "links",
     metadata,
     Column("run_id", Integer, primary_key=True),
-    Column("record_1", BigInteger, primary_key=True),
-    Column("record_2", BigInteger, primary_key=True),
+    Column("key_1", BigInteger, primary_key=True),
+    Column("key_2", BigInteger, primary_key=True),
     Column("position", Integer, nullable=False),
     *_columns(Text, "state year id_1 id_2 tags"),
     Column("probability", Double),
     sqlite_with_rowid=False,
 )
 
-# What changes from run to run about every record, as Parquet, and only while the run is current.
+# The records, pairs and rejected rows of a run while it is current, in chunks.
 snapshots = Table(
     "snapshots",
     metadata,
     Column("run_id", Integer, sa.ForeignKey("runs.id"), primary_key=True),
     Column("name", Text, primary_key=True),
     Column("part", Integer, primary_key=True),
-    Column("parquet", sa.LargeBinary, nullable=False),
+    Column("content", sa.LargeBinary, nullable=False),
+)
+
+# Of a replaced run, the records that no later run has read, in chunks.
+old_records = Table(
+    "old_records",
+    metadata,
+    Column("run_id", Integer, sa.ForeignKey("runs.id"), primary_key=True),
+    Column("part", Integer, primary_key=True),
+    Column("content", sa.LargeBinary, nullable=False),
 )
 
 decisions = Table(
@@ -169,4 +161,4 @@ comments = Table(
 )
 
 # In the order in which readers take them, so that a purge does not deadlock with one.
-PERSONAL = (snapshots, links, records, comments)
+PERSONAL = (snapshots, links, old_records, comments)

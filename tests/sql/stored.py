@@ -5,6 +5,7 @@ from functools import cache
 import pandas as pd
 
 from tests.sample_results import sample_results
+from unlisted_sql.chunks import unpack
 from unlisted_sql.manifest import Manifest
 from unlisted_sql.saving import TABLES
 
@@ -33,6 +34,16 @@ def query(store, text):
 
 def count(store, table):
     return query(store, f"SELECT count(*) FROM {table}")[0][0]
+
+
+def stored_records(store):
+    """The key of each record in each of its copies."""
+    chunks = query(
+        store,
+        "SELECT content FROM snapshots WHERE name = 'records' "
+        "UNION ALL SELECT content FROM old_records",
+    )
+    return sorted(key for chunk in chunks for key in unpack(chunk)["key"].to_pylist())
 
 
 def assert_same_results(found, expected):

@@ -5,10 +5,20 @@ import pandas as pd
 import pytest
 
 from tests.sample_results import sample_results
-from tests.sql.stored import assert_same_results, count, is_on_disk, keep, query, small_results
+from tests.sql.stored import (
+    assert_same_results,
+    count,
+    is_on_disk,
+    keep,
+    query,
+    small_results,
+    stored_records,
+)
 from unlisted_config import InputError
 from unlisted_sql import Decision, open_store
 from unlisted_sql.purging import purge
+
+pytestmark = pytest.mark.usefixtures("uncompressed")
 
 
 def comment_on(store, results, comment):
@@ -45,6 +55,7 @@ def test_an_open_transaction_keeps_no_dead_row_alive(tmp_path, postgres_url):
     store = open_store(tmp_path, postgres_url)
     keep(store, small_results(0, "Zzold"))
     keep(store, small_results(1))
+    assert is_on_disk(store, "Zzold")
     with store.database.transaction("read") as analyst:
         analyst.exec_driver_sql("SELECT * FROM latest_estimates").all()
         purge(store.database)
@@ -76,9 +87,21 @@ def test_a_record_stays_while_a_spared_run_has_it(store):
     keep(store, current)
 
     assert purge(store.database, before=cut_off).runs == [1, 2]
-    held = {key for (key,) in query(store, "SELECT key FROM records")}
-    assert held == {*returning.records["key"], *current.records["key"]}
+    assert stored_records(store) == sorted([*returning.records["key"], *current.records["key"]])
     assert purge(store.database).records_left == len(current.records)
+
+
+def test_the_records_that_an_old_run_keeps_bring_no_others_along(store):
+    results = small_results(0, "Zzmarker")
+    columns = results.records.select_dtypes("category")
+    text = {name: pd.Categorical(["left", *column[1:]]) for name, column in columns.items()}
+    keep(store, replace(results, records=results.records.assign(**text)))
+    keys = results.records["key"].mask(results.records.index == 0, 1)
+    keep(store, replace(results, records=results.records.assign(key=keys)))
+
+    [(chunk,)] = query(store, "SELECT content FROM old_records")
+    assert b"left" in chunk
+    assert b"Zzmarker" not in chunk
 
 
 def test_a_run_that_is_being_published_is_spared(store):

@@ -9,7 +9,7 @@ import pytest
 import sqlalchemy as sa
 from alembic.script import ScriptDirectory
 
-from tests.sql.stored import assert_same_results, count, keep, query, small_results
+from tests.sql.stored import assert_same_results, keep, query, small_results, stored_records
 from unlisted_config import InputError
 from unlisted_sql import StoreError, open_store, schema
 from unlisted_sql.purging import purge
@@ -88,7 +88,7 @@ def test_a_store_of_each_released_format_still_works(tmp_path, version):
     assert store.current_decisions()["key_1"].isin(results.records["key"]).all()
 
     keep(store, results)
-    assert count(store, "records") == 64
+    assert len(stored_records(store)) == 64
     assert purge(store.database).records == 32
     assert_same_results(store.results(), results)
 
@@ -103,8 +103,8 @@ def test_an_older_store_is_migrated_after_a_backup(store, url, next_format):
         [backup] = schema.backups(store.database.path)
         assert backup.stat().st_mode & 0o077 == 0
         with closing(sqlite3.connect(backup)) as copy:
-            found = copy.execute("SELECT version_num, count(*) FROM alembic_version, records")
-            assert found.fetchall() == [(old, len(small_results().records))]
+            found = copy.execute("SELECT version_num, count(*) FROM alembic_version, links")
+            assert found.fetchall() == [(old, len(small_results().links))]
 
 
 def test_a_migration_that_fails_changes_nothing(store, url, next_format):

@@ -10,19 +10,19 @@ import pytest
 
 import unlisted
 from tests.sample_results import sample_results
-from tests.sql.stored import assert_same_results, count, keep, query, small_results
+from tests.sql.stored import assert_same_results, count, keep, query, small_results, stored_records
 from unlisted.simulate import Scenario, simulate_registers
 from unlisted_config import InputError, load_settings
-from unlisted_sql import StoreError, bulk, database, open_store, records, snapshots
+from unlisted_sql import StoreError, bulk, chunks, database, links, open_store
 from unlisted_sql.saving import TABLES
 
 
 def test_results_come_back_as_they_were_saved(store, monkeypatch):
     # Small batches, so that every table crosses their edges.
-    monkeypatch.setattr(records, "_BATCH", 40)
-    monkeypatch.setattr(snapshots, "_ROWS_A_PART", 17)
-    monkeypatch.setattr(bulk, "_ROWS_A_STATEMENT", 7)
-    monkeypatch.setattr(bulk, "_ROWS_A_FETCH", 30)
+    monkeypatch.setattr(links, "_BATCH", 4)
+    monkeypatch.setattr(chunks, "_ROWS_A_CHUNK", 17)
+    monkeypatch.setattr(bulk, "_ROWS_A_STATEMENT", 3)
+    monkeypatch.setattr(bulk, "_ROWS_A_FETCH", 5)
     config = {"estimate": {"headline": "cptlm"}, "tags": {"b": {"address": "text"}}}
     results = replace(small_results(), settings=load_settings(config))
     run_id = keep(store, results, "abc")
@@ -92,12 +92,10 @@ def test_views_show_the_latest_published_run_only(store):
     }.items():
         expected = getattr(results, name)[columns.split(", ")].itertuples(index=False, name=None)
         assert sorted(query(store, f"SELECT {columns} FROM latest_{name}")) == sorted(expected)
-    joined = query(
-        store,
-        "SELECT id_2, fields ->> 'surname' FROM latest_links JOIN records ON records.id = record_2",
-    )
-    surnames = results.records.set_index("id")["surname"]
-    assert dict(joined) == surnames[results.links["id_2"]].to_dict()
+    ids = results.records.set_index("key")["id"]
+    for side in (1, 2):
+        keyed = dict(query(store, f"SELECT key_{side}, id_{side} FROM latest_links"))
+        assert keyed == ids[list(keyed)].to_dict()
 
 
 def test_a_record_is_stored_once_though_its_id_and_row_change(store):
@@ -108,15 +106,24 @@ def test_a_record_is_stored_once_though_its_id_and_row_change(store):
         records=results.records.assign(id="x" + results.records["id"], row=lambda f: f["row"] + 5),
         links=results.links.assign(id_1=lambda f: "x" + f["id_1"], id_2=lambda f: "x" + f["id_2"]),
     )
-    sizes = [count(store, table) for table in ("records", "links", "snapshots")]
     keep(store, moved)
-    assert [count(store, table) for table in ("records", "links", "snapshots")] == sizes
-    assert sizes[:2] == [len(results.records), len(results.links)]
+    assert stored_records(store) == sorted(results.records["key"])
+    assert count(store, "links") == len(results.links)
     assert_same_results(store.results(), moved)
 
 
+def test_a_record_is_stored_once_though_it_leaves_and_returns(store, monkeypatch):
+    monkeypatch.setattr(chunks, "_ROWS_A_CHUNK", 17)
+    one, other = small_results(0), small_results(1)
+    keys = one.records["key"].where(one.records.index % 2 == 0, other.records["key"])
+    half = replace(one, records=one.records.assign(key=keys))
+    for results in (one, other, half, one, other):
+        keep(store, results)
+    assert stored_records(store) == sorted([*one.records["key"], *other.records["key"]])
+
+
 def test_the_file_hardly_grows_when_the_records_are_the_same(tmp_path):
-    store, results = open_store(tmp_path), sample_results(size=400)
+    store, results = open_store(tmp_path), sample_results(size=1500)
     keep(store, results)
     first = store.database.path.stat().st_size
     for _ in range(3):
@@ -154,7 +161,7 @@ def test_a_failed_run_keeps_its_inputs_and_none_of_its_results(store):
     pd.testing.assert_frame_equal(store.table("files", run_id), results.files)
     assert store.table("estimates", run_id).empty
     assert store.latest().id == good
-    assert count(store, "records") == len(small_results(0).records)
+    assert stored_records(store) == sorted(small_results(0).records["key"])
     assert_same_results(store.results(), small_results(0))
     with pytest.raises(StoreError, match="has ended already"):
         store.save(run_id, results)

@@ -60,8 +60,11 @@ def upgrade() -> None:
         "CREATE TRIGGER decisions_no_change BEFORE UPDATE OR DELETE OR TRUNCATE ON decisions "
         "EXECUTE FUNCTION refuse_to_change_decisions()"
     )
-    for column in ("links.id_1", "links.id_2", "comments.comment", "snapshots.parquet"):
+    for column in ("links.id_1", "links.id_2", "comments.comment"):
         op.execute("ALTER TABLE {} ALTER {} SET STATISTICS 0".format(*column.split(".")))
+    for table in ("snapshots", "old_records"):
+        op.execute(f"ALTER TABLE {table} ALTER content SET STATISTICS 0")
+        op.execute(f"ALTER TABLE {table} ALTER content SET STORAGE EXTERNAL")
 
 
 def _create_history() -> None:
@@ -90,25 +93,14 @@ def _create_history() -> None:
 
 
 def _create_personal_tables() -> None:
-    row_id = sa.BigInteger().with_variant(sa.Integer, "sqlite")
-    op.create_table(
-        "records",
-        sa.Column("id", row_id, primary_key=True, autoincrement=False),
-        *_required(sa.BigInteger, "key"),
-        *_required(sa.SmallInteger, "list"),
-        *_optional(sa.Text, "state year"),
-        *_required(sa.JSON, "fields"),
-        *_required(sa.Integer, "first_run"),
-        *_optional(sa.Integer, "last_run"),
-    )
     op.create_table(
         "links",
         *_required(sa.Integer, "run_id"),
-        *_required(sa.BigInteger, "record_1 record_2"),
+        *_required(sa.BigInteger, "key_1 key_2"),
         *_required(sa.Integer, "position"),
         *_optional(sa.Text, "state year id_1 id_2 tags"),
         *_optional(sa.Double, "probability"),
-        sa.PrimaryKeyConstraint("run_id", "record_1", "record_2"),
+        sa.PrimaryKeyConstraint("run_id", "key_1", "key_2"),
         sqlite_with_rowid=False,
     )
     op.create_table(
@@ -116,7 +108,13 @@ def _create_personal_tables() -> None:
         sa.Column("run_id", sa.Integer, sa.ForeignKey("runs.id"), primary_key=True),
         sa.Column("name", sa.Text, primary_key=True),
         sa.Column("part", sa.Integer, primary_key=True),
-        *_required(sa.LargeBinary, "parquet"),
+        *_required(sa.LargeBinary, "content"),
+    )
+    op.create_table(
+        "old_records",
+        sa.Column("run_id", sa.Integer, sa.ForeignKey("runs.id"), primary_key=True),
+        sa.Column("part", sa.Integer, primary_key=True),
+        *_required(sa.LargeBinary, "content"),
     )
 
 
