@@ -17,10 +17,11 @@ from unlisted.link.model.pairs import Pairs
 _LEARNED_FROM = 40_000
 # People seldom change their story within one agency and year.
 _LOSS = LossPrior(rate=0.03, weight=15, fades=False)
-_FEWEST_REPEATS = 0.02
-# Short lists make every name look rare, so one tag alone counts for at most this many lists.
-_ONE_TAG_AT_MOST = 30
-_LEAST_NAME_RATIO = 10
+# It takes this many repeat visits that agree on both tags to learn how often one is lost.
+_SURE_REPEATS = 25
+# Until then names must agree, and one tag alone counts for at most this many lists' worth of
+# people, since short lists make every name look rare.
+_LEAST_NAME_RATIO, _ONE_TAG_AT_MOST = 10, 30
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,7 +42,7 @@ class _AnyPair:
         sizes = pairs.units.sizes
         self._side = pairs.units.side[pairs.evidence.left]
         self.length = sizes[pairs.stratum, self._side]
-        self._entries = np.maximum(sizes.sum(axis=0), 1)
+        self._entries = sizes.sum(axis=0)
         self.exposure = float(np.sum((sizes**2).sum(axis=1) / 2 / sizes.sum(axis=1).clip(1)))
         self.progress = np.zeros(2)
 
@@ -52,7 +53,7 @@ class _AnyPair:
         # One person's twenty visits make 190 pairs, but only 19 repeats.
         returns = np.minimum(totals(pairs.evidence.right, same, len(pairs.units.side)), 1)
         self.progress = totals(pairs.units.side, returns, 2)
-        self.rate = np.maximum(self.progress / self._entries, _FEWEST_REPEATS)
+        self.rate = (self.progress + 1) / (self._entries + 10)
         return prior, same
 
 
@@ -68,28 +69,31 @@ def merge_repeats(pairs: Pairs, scales: list[list[Scale]]) -> Repeats:
         mixture = Mixture(parameters, pairs, structure)
         mixture.weigh()
 
-    factors = np.array(mixture.factors)
-    strongest = factors.max(axis=0)
+    factors, odds = np.array(mixture.factors), mixture.prior_odds * mixture.ratio
     alone = (factors.min(axis=0) <= 1) | (len(factors) == 1)
-    doubted = np.where(alone, np.minimum(_ONE_TAG_AT_MOST * structure.length / strongest, 1), 1)
-    odds = mixture.prior_odds * mixture.ratio * doubted
+    loss_is_known = mixture.probability @ ~alone >= _SURE_REPEATS
+    if not loss_is_known:
+        most = _ONE_TAG_AT_MOST * structure.length
+        odds *= np.where(alone, np.minimum(most / factors.max(axis=0), 1), 1)
     probability = np.where(pairs.verdict, pairs.verdict == SAME, odds / (1 + odds))
-    accepted = (probability > 0.5) & ((pairs.verdict != UNDECIDED) | _names_allow(mixture))
-    person = _join(pairs, accepted, probability)
+    allowed = (pairs.verdict != UNDECIDED) | _names_allow(mixture, loss_is_known)
+    person = _join(pairs, (probability > 0.5) & allowed, probability)
     return Repeats(pairs, person, probability, mixture.kept, parameters)
 
 
-def _names_allow(mixture: Mixture) -> Array:
-    """Only an analyst may merge two entries whose names do not say that they are one person."""
-    allowed = np.ones(len(mixture.ratio), bool)
+def _names_allow(mixture: Mixture, loss_is_known: bool) -> Array:
+    """Only an analyst may merge what look like relatives: one surname, and two given names."""
     for tag, ratio in zip(mixture.tags, mixture.ratios, strict=True):
-        for number, scale in enumerate(tag.grading.scales):
-            if scale.role == "given name":
-                other_name = np.isin(
-                    tag.evidence.levels[:, number], (spelling.RIVAL, spelling.DIFFERENT)
-                )
-                allowed &= ~other_name & (ratio >= _LEAST_NAME_RATIO)
-    return allowed
+        roles = [scale.role for scale in tag.grading.scales]
+        if "given name" in roles:
+            given, family = (
+                tag.evidence.levels[:, roles.index(role)] for role in ("given name", "family name")
+            )
+            other_name = (given == spelling.RIVAL) | (given == spelling.DIFFERENT)
+            if loss_is_known:
+                return ~other_name | (family >= spelling.DIFFERENT)
+            return ~other_name & (ratio >= _LEAST_NAME_RATIO)
+    return np.ones(len(mixture.ratio), bool)
 
 
 def _join(pairs: Pairs, accepted: Array, probability: Array) -> Array:

@@ -1,6 +1,6 @@
 """A tag's loss rate in each stratum, borrowing from its state and from all states."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,16 +23,6 @@ class Loss:
     """The part of the standard error that comes from the rate of all states."""
     trials: float = 0.0
     """How many sure matches the evidence is worth."""
-
-    stride: float = 1.0
-    last_move: float = 0.0
-
-    def toward(self, aim: "Loss") -> "Loss":
-        """Near zero a full step can leap to and fro for ever, so each turn shortens the next."""
-        move = float(np.mean(aim.rate - self.rate))
-        stride = self.stride / 2 if move * self.last_move < 0 else min(self.stride * 1.3, 1)
-        rate = self.rate + stride * (aim.rate - self.rate)
-        return replace(aim, rate=rate, stride=stride, last_move=move)
 
     @classmethod
     def assumed(cls, rate: float, strata: int) -> "Loss":

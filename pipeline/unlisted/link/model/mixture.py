@@ -5,7 +5,7 @@ fields agree when it is kept, and how often its own index misses. In turn its ag
 of them are real, which checks the other tag's ratios against the data.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -15,6 +15,7 @@ from unlisted.link.candidates import BLANK, REACHES
 from unlisted.link.fields.base import Scale
 from unlisted.link.model.households import Households, Housemates
 from unlisted.link.model.losses import Loss, pool_losses
+from unlisted.link.model.pace import Pace
 from unlisted.link.model.pairs import Pairs
 from unlisted.link.model.ratios import Grading, Ratios
 
@@ -68,6 +69,7 @@ class Mixture:
         self.tags = [
             Ratios(*each) for each in zip(parameters.gradings, pairs.evidence.tags, strict=True)
         ]
+        self._paces = [Pace() for _ in self.tags]
         self._length = np.searchsorted(_LIST_LENGTHS, sizes.max(axis=1))
         listed = sizes.sum(axis=1)[self.stratum]
         self.housemates = Housemates(parameters.households, self.tags, listed)
@@ -174,7 +176,8 @@ class Mixture:
             doubt = probability @ (1 - probability) / (probability @ (1 - kept) + 0.5)
             weight *= min(2 * doubt + max(1 - on_both, 0), 1)
         aim = pool_losses(lost, trials, state, parameters.prior.rate, weight)
-        parameters.losses[tag] = parameters.losses[tag].toward(aim)
+        rate = parameters.losses[tag].rate
+        parameters.losses[tag] = replace(aim, rate=rate + self._paces[tag].of(aim.rate - rate))
         return weight
 
     def _learn_finds(self, tag: int, kept: Array) -> None:

@@ -8,6 +8,7 @@ from scipy import sparse
 from unlisted.link.arrays import Array, first_of_group, group_ids, mix, totals
 from unlisted.link.evidence import TagEvidence, contradicts, is_blank
 from unlisted.link.fields.base import Scale
+from unlisted.link.model.pace import Pace
 
 # The prior levels weigh as much as this many pairs.
 _PRIOR_PAIRS = 25
@@ -33,6 +34,7 @@ class Grading:
         self.prior_precision = np.linalg.inv(self.covariance)
         self.correction = np.zeros(size)
         """Mends the log ratio where the frequencies misjudge chance."""
+        self.pace = Pace()
         self.loss_response = np.zeros(size)
         """How the other tag's loss rate moves with the correction."""
 
@@ -105,7 +107,7 @@ class Ratios:
         gradient = self.features.T @ score - grading.prior_precision @ grading.correction
         step = grading.covariance @ gradient
         # The information is estimated from the scores, and may be too small.
-        grading.correction += 0.7 * step / max(np.abs(step).max() / 0.5, 1)
+        grading.correction += grading.pace.of(0.8 * step / max(np.abs(step).max() / 0.6, 1))
 
     @cached_property
     def _dense_features(self) -> Array:
