@@ -6,6 +6,8 @@ import pandas as pd
 from unlisted.link.arrays import Array, totals
 from unlisted.link.overlap import Overlap
 
+_REWEIGHINGS = 12
+
 
 def category_histories(
     overlap: Overlap, counts: pd.DataFrame, values: pd.Series, person_of_row: Array
@@ -15,28 +17,22 @@ def category_histories(
     People on the first list take their category from it alone. Filling its gaps from the second
     would make a known category a sign of being on both.
     """
-    mixture, strata = overlap.mixture, len(counts)
-    units, ends = mixture.pairs.units, mixture.pairs.evidence
+    units, strata = overlap.mixture.pairs.units, len(counts)
     codes, names = pd.factorize(values.astype(object), sort=True)
     category = np.zeros(len(units.side), np.intp)
     np.maximum.at(category, person_of_row, codes + 1)
     width = len(names) + 1
 
-    def table(people: Array, weights: Array) -> Array:
-        cell = units.stratum[people] * width + category[people]
-        return totals(cell, weights * (units.referred[people] == 0), strata * width).reshape(
-            -1, width
-        )
+    def on_list(side: int) -> tuple[Array, Array]:
+        """People, and the matched among them, by stratum and category."""
+        rows = np.flatnonzero((units.side == side) & (units.referred == 0))
+        cell = units.stratum[rows] * width + category[rows]
+        people = totals(cell, np.ones(len(rows)), strata * width).reshape(-1, width)
+        matched = _matched_by_cell(overlap.matching.matched[rows], cell, people)
+        return _scaled(people, counts[f"n{side + 1}"]), _scaled(matched, counts["m2"])
 
-    def scaled(parts: Array, whole: pd.Series) -> Array:
-        return parts * (whole.to_numpy() / np.maximum(parts.sum(axis=1), 1e-12))[:, None]
-
-    everyone = np.arange(len(units.side))
-    first = scaled(table(everyone, units.side == 0), counts["n1"])
-    second = scaled(table(everyone, units.side == 1), counts["n2"])
-    unreferred = mixture.probability * (overlap.matching.cell % 4 == 0)
-    both = np.minimum(scaled(table(ends.left, unreferred), counts["m2"]), first)
-    second_only = (second - scaled(table(ends.right, unreferred), counts["m2"])).clip(0)
+    (first, both), (second, second_matched) = on_list(0), on_list(1)
+    both, second_only = np.minimum(both, first), (second - second_matched).clip(0)
     return pd.DataFrame(
         {
             "state": np.repeat(counts["state"].to_numpy(), width),
@@ -45,6 +41,27 @@ def category_histories(
             "list_1": first.ravel(),
             "overlap": both.ravel(),
             "list_2_only": second_only.ravel(),
-            "overlap_variance": scaled(both, counts["m2_variance"]).ravel(),
+            "overlap_variance": _scaled(both, counts["m2_variance"]).ravel(),
         }
     )
+
+
+def _matched_by_cell(chance: Array, cell: Array, people: Array) -> Array:
+    """The chances assume one rate of matching, which would hide how categories differ.
+
+    So each category's prior odds are moved until they agree with its own matches.
+    """
+
+    def odds(matched: Array, among: Array) -> Array:
+        return (matched + 0.25) / (among - matched + 0.25)
+
+    matched = totals(cell, chance, people.size).reshape(people.shape)
+    assumed = odds(matched.sum(axis=1), people.sum(axis=1))[:, None]
+    for _ in range(_REWEIGHINGS):
+        moved = chance * (odds(matched, people) / assumed).ravel()[cell]
+        matched = totals(cell, moved / (moved + 1 - chance), people.size).reshape(people.shape)
+    return matched
+
+
+def _scaled(parts: Array, whole: pd.Series) -> Array:
+    return parts * (whole.to_numpy() / np.maximum(parts.sum(axis=1), 1e-12))[:, None]

@@ -32,7 +32,8 @@ def stratum_notes(overlap: Overlap, counts: pd.DataFrame, unmerged: Array) -> li
         own = list(general) if row.n1 and row.n2 else []
         if parameters.two_tags and row.m2 and row.m_ab < 0.5:
             own.append(NO_BOTH)
-        if parameters.two_tags and row.m + 0.05 < row.m2 >= min(row.n1, row.n2) - 0.5:
+        # With one tag the rates are NaN, and nothing is added that could be capped.
+        if row.m2 * row.pi_a * row.pi_b > 0.05 and row.m2 >= min(row.n1, row.n2) - 0.5:
             own.append(CAPPED)
         if hidden >= _NOTABLE_SHARE:
             own.append(CROWDED_BLOCKS.format(hidden))

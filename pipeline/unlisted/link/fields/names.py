@@ -55,11 +55,11 @@ class Names(Field):
         )
         self.speller = Speller(lexicon, listed | common)
         self.initials, self.heads = lexicon.prefixes(1), lexicon.prefixes(3)
-        self.log_neighbours = [self.speller.log_neighbours(codes) for codes in self.slots.T]
+        self.neighbourhoods = [self.speller.neighbourhood(codes) for codes in self.slots.T]
         # A stranger reaches INITIAL only when one of the two names is written as one.
-        for ratios, lengths in zip(self.log_neighbours, lexicon.lengths[self.slots.T], strict=True):
+        for near, lengths in zip(self.neighbourhoods, lexicon.lengths[self.slots.T], strict=True):
             share = (np.sum(lengths == 1) + 1) / (np.sum(lengths > 0) + 20)
-            ratios[INITIAL] = np.log(share * (2 - share))
+            near.log_ratios[INITIAL] = np.log(share * (2 - share))
         shares = [share_of_others(codes, counted, group) for codes in self.slots.T]
         self.national = np.column_stack([held / (total + 1) for held, total in shares])
         first, last = columns.columns[0], columns.columns[-1]
@@ -75,6 +75,7 @@ class Names(Field):
 
     def count_chance(self, pool: Pool) -> None:
         slots = np.ascontiguousarray(self.slots.T)
+        self._order = mix(*slots)
         self._terms = np.where(self.speller.lexicon.lengths[slots] > 1, self.roots[slots], MISSING)
         chance = np.column_stack(
             [
@@ -96,6 +97,9 @@ class Names(Field):
         self.pairing = np.log(joint / alone).astype(np.float32)
 
     def grade(self, left: Array, right: Array) -> list[Grade]:
+        # Swapped names are read in one record's order; its words choose which, not its list.
+        turn = (right - left) * (self._order.take(left) > self._order.take(right))
+        left, right = left + turn, right - turn
         arrangement = self._arrange(left, right)
         grades = []
         for slot in (GIVEN, FAMILY, MIDDLE):
@@ -112,7 +116,7 @@ class Names(Field):
                 np.minimum(self.initial_surprise.take(one), self.initial_surprise.take(other)),
                 np.minimum(self.surprise.take(one), self.surprise.take(other)),
             )
-            surprise = surprise - self.log_neighbours[slot][level]
+            surprise = self.neighbourhoods[slot].surprise(level, surprise)
             grades.append((level, np.where(level == DIFFERENT, 0, surprise)))
         (given, _), (family, surprise) = grades[:2]
         both = (given <= RIVAL) & (family <= RIVAL)

@@ -16,6 +16,20 @@ _SAMPLED_WORDS = 250
 _COMMONEST_WORDS = 600
 
 
+@dataclass(frozen=True)
+class Neighbourhood:
+    """Arrays by level."""
+
+    log_ratios: Array
+    """A stranger's chance of the level, over that of equalling the commoner word: twice the
+    number of commoner words at that level from a record's word."""
+    ceilings: Array
+    """Neighbours were counted among words seen, so none of them is rarer than one in all."""
+
+    def surprise(self, level: Array, of_equal: Array) -> Array:
+        return np.minimum(of_equal, self.ceilings.take(level)) - self.log_ratios.take(level)
+
+
 @dataclass(frozen=True, repr=False)
 class Speller:
     lexicon: Lexicon
@@ -39,11 +53,7 @@ class Speller:
             level[unequal] = self._grade(left[first], right[first], cpdist)[ids]
         return level
 
-    def log_neighbours(self, codes: Array) -> Array:
-        """By level, the log of a stranger's chance of it over that of equalling the commoner word.
-
-        That ratio is twice the number of commoner words at that level from a record's word.
-        """
+    def neighbourhood(self, codes: Array) -> Neighbourhood:
         ratios = np.ones(ABSENT + 1)
         counts = np.bincount(codes[codes >= 0])
         ranked = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
@@ -60,7 +70,9 @@ class Speller:
             commoner = ranks < sampled[:, None]
             found = np.bincount(level[commoner], mass[commoner], ABSENT)
             ratios[SLIP:INITIAL] = 2 * (found[SLIP:INITIAL] + 2) / _SAMPLED_WORDS
-        return np.log(ratios)
+        ceilings = np.full(ABSENT + 1, np.inf)
+        ceilings[SLIP:INITIAL] = np.log(counts.sum() + _SAMPLED_WORDS)
+        return Neighbourhood(np.log(ratios), ceilings)
 
     def _grade(self, left: Array, right: Array, measure: Callable[..., Array]) -> Array:
         lexicon = self.lexicon

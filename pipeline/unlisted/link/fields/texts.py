@@ -31,8 +31,8 @@ class Texts(Field):
             for (lexicon, _), is_date in zip(encoded, dates, strict=True)
         ]
         self.roots = [find_roots(lexicon, shortest=5) for lexicon, _ in encoded]
-        self.log_neighbours = [
-            speller.log_neighbours(codes)
+        self.neighbourhoods = [
+            speller.neighbourhood(codes)
             for speller, codes in zip(self.spellers, self.codes.T, strict=True)
         ]
         self.scales = tuple(Scale(name, _PRIOR, SIMILAR + 1) for name in columns)
@@ -55,9 +55,9 @@ class Texts(Field):
             for speller, codes in zip(self.spellers, self.codes.T, strict=True)
         ]
         surprises = [
-            np.minimum(surprise[left], surprise[right]) - neighbours[level]
-            for surprise, neighbours, level in zip(
-                self.surprise, self.log_neighbours, levels, strict=True
+            near.surprise(level, np.minimum(surprise[left], surprise[right]))
+            for surprise, near, level in zip(
+                self.surprise, self.neighbourhoods, levels, strict=True
             )
         ]
         for (field, context), table in self.surprise_given.items():

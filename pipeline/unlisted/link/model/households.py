@@ -4,14 +4,12 @@ Left out, each such pair would pass for one person who gave a false name. They s
 within each list, and by differing in the rest of the address's tag.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from unlisted.link.arrays import Array
 from unlisted.link.model.ratios import Ratios
-
-_SHARE_A_SURNAME = 0.5
 
 
 @dataclass
@@ -23,6 +21,12 @@ class Households:
     pairs: float = 0.0
     exposure: float = 0.0
     """`pairs` are expected to be `rate` times this."""
+    namesakes: float = 0.0
+    """How many of `pairs` share a surname."""
+
+    @property
+    def share_a_surname(self) -> float:
+        return (self.namesakes + 2) / (self.pairs + 4)
 
 
 class Housemates:
@@ -31,7 +35,7 @@ class Housemates:
     def __init__(self, households: Households, tags: list[Ratios], listed: Array) -> None:
         """`listed` is the number of people on both lists in each pair's stratum."""
         self.households = households
-        self._earlier = households.pairs, households.exposure
+        self._earlier = replace(households)
         self.tag, home = _find(tags, "home") if len(tags) == 2 else (None, None)
         self._exact = np.zeros(0, np.intp)
         self._address, self._surname = np.zeros((2, 0))
@@ -45,8 +49,8 @@ class Housemates:
         self._surname = np.ones(len(self._exact))
         other = tags[1 - self.tag]
         if (family := _find([other], "family name")[1]) is not None:
-            alike = np.exp(other.grading.log_ratios(other.evidence.take(self._exact), family))
-            self._surname += _SHARE_A_SURNAME * (alike - 1)
+            log_ratio = other.grading.log_ratios(other.evidence.take(self._exact), family)
+            self._surname = np.exp(log_ratio)
 
     def odds(self, corrections: list[Array]) -> tuple[Array, Array]:
         """Given the address alone, and given the surname too."""
@@ -54,15 +58,20 @@ class Housemates:
         if self.tag is not None:
             rate = self.households.rate / self.households.exact_share
             odds = rate * self._address * corrections[self.tag][self._exact]
-            by_address[self._exact], with_surname[self._exact] = odds, odds * self._surname
+            share = self.households.share_a_surname
+            by_address[self._exact] = odds
+            with_surname[self._exact] = odds * (1 - share + share * self._surname)
         return by_address, with_surname
 
     def learn(self, together: Array, kept: Array, exposure: float) -> None:
         """From each pair's chance of being housemates, and of being one person who kept the tag."""
         learned = self.households
         learned.exact_share = (kept[self._exact].sum() + 3) / (kept.sum() + 5)
-        learned.pairs = self._earlier[0] + together.sum()
-        learned.exposure = self._earlier[1] + exposure
+        related = learned.share_a_surname * self._surname
+        related /= related + 1 - learned.share_a_surname
+        learned.namesakes = self._earlier.namesakes + together[self._exact] @ related
+        learned.pairs = self._earlier.pairs + together.sum()
+        learned.exposure = self._earlier.exposure + exposure
         learned.rate = learned.pairs / (learned.exposure + 10)
 
 

@@ -75,6 +75,11 @@ class Matching:
         return totals(self.cell, values, 4 * self._strata).reshape(-1, 2, 2)
 
     @property
+    def matched(self) -> Array:
+        """Each person's chance of being on the other list too."""
+        return 1 - self._free
+
+    @property
     def progress(self) -> Array:
         # Nearly all the referred match, and their cells creep toward that limit without end.
         return self.expected[:, 0, 0]

@@ -1,0 +1,110 @@
+"""Quick checks of what benchmarks/accuracy measures at length."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import unlisted
+from benchmarks.accuracy import datasets
+from tests.crafted_lists import headline, only
+from unlisted.simulate import Scenario, simulate_registers
+
+
+@pytest.fixture(scope="module")
+def simulation():
+    return simulate_registers(Scenario(seed=11))
+
+
+@pytest.fixture(scope="module")
+def results(simulation):
+    return unlisted.run(*simulation.exports)
+
+
+def f1(results, dataset):
+    found = results.links.astype({"id_1": object, "id_2": object}).merge(dataset.true_links)
+    return 2 * len(found) / (len(results.links) + len(dataset.true_links))
+
+
+@pytest.mark.parametrize(
+    "changes", [{}, {"vague": 0.9}, {"loss_a": 0.3, "loss_b": 0.4}, {"noise": 2}, {"loss_a": 0}]
+)
+def test_the_overlap_is_net_of_chance_and_corrected_for_loss(changes):
+    simulation = simulate_registers(Scenario(seed=12, **changes))
+    results = unlisted.run(*simulation.exports)
+    counts, truth = results.counts, simulation.truth
+    assert counts["m2"].sum() == pytest.approx(truth["m"].sum(), rel=0.08)
+    assert counts["n1"].sum() == pytest.approx(truth["n1"].sum(), rel=0.015)
+    assert counts["pi_a"].mean() == pytest.approx(truth["pi_a"].mean(), abs=0.06)
+    assert not any("converge" in warning for warning in results.warnings)
+
+
+def test_links_are_one_to_one_and_their_errors_are_as_expected(simulation, results):
+    links, person = results.links, simulation.people.set_index("id")["person"]
+    assert links["id_1"].is_unique and links["id_2"].is_unique
+    false = np.sum(person[links["id_1"]].to_numpy() != person[links["id_2"]].to_numpy())
+    missed = simulation.truth["m"].sum() - (len(links) - false)
+    assert results.counts["false_links"].sum() == pytest.approx(false, rel=0.5)
+    assert results.counts["missed_links"].sum() == pytest.approx(missed, rel=0.4)
+
+
+def test_the_order_of_rows_changes_nothing(simulation, results):
+    shuffled = unlisted.run(*(rows.sample(frac=1, random_state=1) for rows in simulation.exports))
+    pd.testing.assert_frame_equal(shuffled.counts, results.counts, check_exact=True)
+
+
+def test_the_order_of_lists_changes_almost_nothing(simulation, results):
+    swapped = unlisted.run(*simulation.exports[::-1])
+    assert swapped.counts["n2"].tolist() == results.counts["n1"].tolist()
+    np.testing.assert_allclose(headline(swapped)["estimate"], headline(results)["estimate"], 0.001)
+
+
+def test_a_crowd_with_one_name_is_reported_and_corrected_for():
+    scenario = Scenario(states=1, years=(2006,), population=30_000, shared_name=0.3)
+    simulation = simulate_registers(scenario)
+    results = unlisted.run(*simulation.exports)
+    assert any(warning.startswith("tag A was not searched") for warning in results.warnings)
+    assert only(results.counts).m2 == pytest.approx(only(simulation.truth).m, rel=0.06)
+
+
+def test_learning_from_some_strata_gives_nearly_the_same(simulation, results, monkeypatch):
+    for module in ("overlap", "repeats"):
+        monkeypatch.setattr(f"unlisted.link.{module}._LEARNED_FROM", 3000)
+    sampled = unlisted.run(*simulation.exports)
+    np.testing.assert_allclose(sampled.counts["m2"], results.counts["m2"], rtol=0.05)
+
+
+def test_a_fit_that_does_not_settle_says_so(simulation, monkeypatch):
+    monkeypatch.setattr("unlisted.link.model.mixture.MOST_ROUNDS", 2)
+    assert headline(unlisted.run(*simulation.exports))["notes"].str.contains("converge").all()
+
+
+def test_sizes_by_sex_allow_for_women_being_listed_less():
+    scenario = Scenario(
+        states=1, years=(2006,), population=20_000, female=0.3, female_capture=(0.6, 0.6)
+    )
+    simulation = simulate_registers(scenario)
+    results = unlisted.run(*simulation.exports, config={"estimate": {"by": "sex"}})
+    women, sizes = only(simulation.truth).women, results.categories.set_index("category")
+    assert sizes.loc["F", "lower"] < women < sizes.loc["F", "upper"]
+    assert sizes["estimate"].tolist() == pytest.approx([women, 20_000 - women], rel=0.15)
+
+
+def test_febrl_4():
+    dataset = datasets.febrl4(0)
+    assert f1(unlisted.run(*dataset.lists, config=dataset.config), dataset) >= 0.99
+
+
+def test_the_historical_lists(shared):
+    shared("linkage/historical_list_a.csv.gz")
+    dataset = datasets.historical(0)
+    results = unlisted.run(*dataset.lists, config=dataset.config)
+    estimate = only(headline(results))
+    assert f1(results, dataset) >= 0.89
+    assert only(results.counts).m2 == pytest.approx(len(dataset.true_links), rel=0.08)
+    assert estimate.lower < dataset.population < estimate.upper
+
+
+def test_the_iowa_censuses(shared):
+    shared("linkage/iowa_links.csv.gz")
+    dataset = datasets.iowa(0)
+    assert f1(unlisted.run(*dataset.lists, config=dataset.config), dataset) >= 0.78
