@@ -29,13 +29,15 @@ _ODD = np.uint64(0x9E3779B97F4A7C15)
 class TagIndex(BaseIndexAlgorithm):
     """Indexes one frame of both lists, with `side` and `year`, for links and repeats at once."""
 
-    def __init__(self, fields: list[Field]) -> None:
+    def __init__(self, fields: list[Field], breadth: float) -> None:
+        """`breadth` multiplies what a block may cost."""
         super().__init__(verify_integrity=False)
+        self._breadth = breadth
         self.identifying = [field for field in fields if field.identifies]
         self.supporting = [field for field in fields if not field.identifies]
 
     def _dedup_index(self, records: pd.DataFrame) -> pd.MultiIndex:
-        blocks = _Blocks(records["side"].to_numpy(), records["year"].to_numpy())
+        blocks = _Blocks(records["side"].to_numpy(), records["year"].to_numpy(), self._breadth)
         size = len(records)
         terms = _hashed_terms(self.identifying, size)
         splits = _hashed_terms(self.supporting, size, salt=len(self.identifying))
@@ -63,8 +65,8 @@ class TagIndex(BaseIndexAlgorithm):
 class _Blocks:
     """Each block has a half for each list. A record seeks partners among some halves' members."""
 
-    def __init__(self, side: Array, year: Array) -> None:
-        self._side, self._halves = side, 0
+    def __init__(self, side: Array, year: Array, breadth: float) -> None:
+        self._side, self._breadth, self._halves = side, breadth, 0
         self._year_key = mix(year)
         self._members: list[tuple[Array, Array]] = []
         self._seekers: list[tuple[Array, Array]] = []
@@ -82,7 +84,7 @@ class _Blocks:
         half = 2 * block + side
         sizes = np.bincount(half, minlength=2 * len(block))
         own, other = sizes.take(half), sizes.take(half ^ 1)
-        across = own * other <= cost * (own + other)
+        across = own * other <= cost * self._breadth * (own + other)
         # Repeat visits are alike in most keys, so smaller blocks will do for them.
         small = own <= cost + 2
         self.searched[record.take(np.flatnonzero(across))] = True

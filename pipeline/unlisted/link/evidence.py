@@ -15,6 +15,8 @@ from unlisted.link.tags import Tag
 # A tag finds a pair when its evidence narrows the longer list to about this many people.
 _NARROWED_TO = 40
 _LEAST_RATIO = 4.0
+# A state with fewer records than this can afford a search up to so many times as wide.
+_SEARCHED_WIDELY, _WIDEST = 10_000, 3
 
 
 @dataclass(frozen=True, repr=False)
@@ -79,7 +81,9 @@ def gather_evidence(state: StateRecords) -> tuple[Evidence, Array]:
     size = len(state.rows)
     frame = pd.DataFrame({"side": state.pool.side, "year": state.year})
     longer_list = np.bincount(state.year * 2 + state.pool.side, minlength=2 * state.year.max() + 2)
-    bar = np.log(np.maximum(longer_list.reshape(-1, 2).max(axis=1) / _NARROWED_TO, _LEAST_RATIO))
+    breadth = np.clip(_SEARCHED_WIDELY / size, 1, _WIDEST)
+    narrowing = longer_list.reshape(-1, 2).max(axis=1) / (_NARROWED_TO * breadth)
+    bar = np.log(np.maximum(narrowing, _LEAST_RATIO))
     # Copies, since counting chance adds large tables that should go when this returns.
     tags = [tag.take(np.arange(size)) for tag in state.tags]
 
@@ -87,7 +91,7 @@ def gather_evidence(state: StateRecords) -> tuple[Evidence, Array]:
     for tag in tags:
         for field in tag.fields:
             field.count_chance(state.pool)
-        index = TagIndex(tag.fields)
+        index = TagIndex(tag.fields, breadth)
         left, right = (np.append(codes, state.copied) for codes in index.index(frame).codes)
         levels, surprises = _compare(tag, frame, left, right)
         narrows = prior_log_ratio(tag.scales, levels, surprises) >= bar[state.year][left]

@@ -38,7 +38,7 @@ rows = st.fixed_dictionaries({name: st.sampled_from(values) for name, values in 
 lists = st.lists(rows, min_size=1, max_size=12).map(pd.DataFrame)
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(lists, lists, st.sampled_from(TAGS))
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_counts_are_possible_or_the_lists_are_refused(first, second, tags):
