@@ -2,12 +2,15 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
 from typing import Self
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+
+from unlisted.threads import in_threads
 
 Phrases = Mapping[tuple[str, ...], Sequence[str]]
 
@@ -28,12 +31,9 @@ class Words:
     @classmethod
     def split(cls, values: pa.Array, splitter: Callable[[str], Sequence[str]]) -> Self:
         """Cut at spaces and commas, then let `splitter` make words of each distinct piece."""
-        parts, counts = [], []
-        for start in range(0, len(values) or 1, _AT_ONCE):
-            spaced = pc.replace_substring(values.slice(start, _AT_ONCE), ",", " ")
-            pieces = pc.ascii_split_whitespace(pc.ascii_lower(spaced))
-            parts.append(pieces.flatten().dictionary_encode())
-            counts.append(pieces.value_lengths().to_numpy())
+        starts = range(0, len(values) or 1, _AT_ONCE)
+        cut = in_threads(partial(_cut, values.slice(start, _AT_ONCE)) for start in starts)
+        parts, counts = zip(*cut, strict=True)
         encoded = pa.chunked_array(parts).unify_dictionaries().combine_chunks()
         owner = np.arange(len(values), dtype=np.int32).repeat(np.concatenate(counts))
         rough = cls(len(values), owner, encoded.indices.to_numpy(), encoded.dictionary.to_pylist())
@@ -101,3 +101,9 @@ class Words:
             owner.append(self.owner[part].take(pc.list_parent_indices(taken)))
             code.append(taken.flatten().to_numpy())
         return type(self)(self.size, np.concatenate(owner), np.concatenate(code), distinct)
+
+
+def _cut(values: pa.Array) -> tuple[pa.DictionaryArray, np.ndarray]:
+    """All the pieces, and how many each value has."""
+    pieces = pc.ascii_split_whitespace(pc.ascii_lower(pc.replace_substring(values, ",", " ")))
+    return pieces.flatten().dictionary_encode(), pieces.value_lengths().to_numpy()

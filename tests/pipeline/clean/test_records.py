@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.pipeline.clean.cleaning import clean
-from unlisted.clean import clean_records
+from unlisted.clean import clean_records, words
 from unlisted.clean.folding import fold
 from unlisted_config import load_settings
 
@@ -66,3 +66,12 @@ def test_only_tag_fields_come_back_and_ages_are_as_read():
         7: {"surname": "umar", "age": "25"},
         3: {"surname": "umar", "age": ""},
     }
+
+
+@FIELDS
+def test_a_long_column_is_cleaned_as_a_short_one(field, monkeypatch):
+    values = [f"{one}, {other} 12" for one in TRICKY for other in TRICKY]
+    records = pd.DataFrame({field: [*values, None, "-"]})
+    whole = clean_records(records, CONFIG)
+    monkeypatch.setattr(words, "_AT_ONCE", 7)
+    pd.testing.assert_frame_equal(clean_records(records, CONFIG), whole)
