@@ -1,6 +1,5 @@
 """What the commands that run the job print, and how they are stopped."""
 
-import atexit
 import gc
 import signal
 import sys
@@ -36,12 +35,12 @@ def as_a_command() -> Iterator[None]:
     handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     # Imports make millions of lasting objects; searching them for garbage only costs time.
     thresholds = gc.get_threshold()
-    gc.set_threshold(50_000)
-    atexit.register(gc.freeze)
+    gc.set_threshold(1_000_000)
     try:
         yield
     finally:
         signal.signal(signal.SIGTERM, handler)
+        gc.freeze()
         gc.set_threshold(*thresholds)
 
 

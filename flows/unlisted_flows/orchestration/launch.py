@@ -10,6 +10,7 @@ from unlisted_flows.orchestration.server import Server
 if TYPE_CHECKING:
     from unlisted_flows.job import Job
 
+_REPORTS = ("unlisted.report.summary", "unlisted.report.matches")
 # A process has one environment, so its threads take turns.
 _ENVIRONMENT = threading.Lock()
 
@@ -21,6 +22,8 @@ def run_on(server: Server, job: "Job") -> None:
     with _ENVIRONMENT, replaced_environment(client_environment(server.api)):
         from unlisted_flows.orchestration.flow import run_as_flow
 
+        for module in _REPORTS:
+            import_module(module)
         if server.starting:
             job.progress("Waiting for the private Prefect server (--direct needs none)")
         job.retry(server.wait)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
 
 from unlisted.results import Provenance
 
@@ -90,15 +91,15 @@ class Release:
     tags: tuple[tuple[str, ...], ...]
     provenance: Provenance
 
-    @property
+    @cached_property
     def years(self) -> list[str]:
         return sorted({line.year for line in self.lines})
 
-    @property
+    @cached_property
     def has_rates(self) -> bool:
         return any(line.rate for line in self.lines)
 
-    @property
+    @cached_property
     def by_state(self) -> dict[str, list[Line]]:
         states: dict[str, list[Line]] = {}
         for line in self.lines:
