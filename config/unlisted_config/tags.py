@@ -2,7 +2,7 @@
 
 from typing import Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from unlisted_config.section import Section
 
@@ -13,13 +13,10 @@ _RESERVED = frozenset({"id", "file", "row", "state", "year", "list", "key", "per
 
 
 class Tags(Section):
-    a: dict[str, Kind] = {
-        "first_name": "name",
-        "surname": "name",
-        "age": "age",
-        "religion": "category",
-    }
-    b: dict[str, Kind] = {"address": "address", "substance": "category"}
+    a: dict[str, Kind] = Field(
+        default={"first_name": "name", "surname": "name", "age": "age", "religion": "category"}
+    )
+    b: dict[str, Kind] = Field(default={"address": "address", "substance": "category"})
 
     @property
     def fields(self) -> dict[str, Kind]:

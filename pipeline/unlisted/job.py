@@ -1,8 +1,8 @@
 """The main job: two registers in, an estimate for each state and year out."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
+from functools import partial
 from importlib.metadata import version
 from typing import Any
 
@@ -16,6 +16,7 @@ from unlisted.ingest.columns import stack_categoricals
 from unlisted.ingest.register import Register
 from unlisted.link.linker import Mapper, link_records
 from unlisted.results import Provenance, Results
+from unlisted.threads import in_threads
 from unlisted_config.errors import InputError
 from unlisted_config.settings import Config, Settings, load_settings
 
@@ -98,8 +99,7 @@ def _stack(registers: tuple[Register, Register]) -> pd.DataFrame:
         return pd.concat(parts, ignore_index=True)
 
     names = dict.fromkeys([*frames[0], *frames[1]])
-    with ThreadPoolExecutor(2) as threads:
-        columns = dict(zip(names, threads.map(stack, names), strict=True))
+    columns = dict(zip(names, in_threads([partial(stack, name) for name in names]), strict=True))
     columns["list"] = np.repeat(np.array([1, 2], np.int8), [len(frame) for frame in frames])
     return pd.DataFrame(columns, copy=False)
 

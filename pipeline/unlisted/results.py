@@ -73,7 +73,7 @@ class Results:
     states. The last two are names joined by "; "."""
 
     categories: pd.DataFrame
-    """`state, year, category, estimate, se, lower, upper, model, notes`, if `estimate.by` is set."""
+    """`state, year, category, estimate, se, lower, upper, model, notes`, for `estimate.by`."""
 
     warnings: tuple[str, ...] = ()
     """About the whole run. They hold no personal detail."""

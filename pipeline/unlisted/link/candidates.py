@@ -95,7 +95,7 @@ class _Blocks:
         used = np.zeros(len(sizes), bool)
         used[half.take(members)] = True
         number = np.cumsum(used, dtype=np.int32) + (self._halves - 1)
-        self._halves += np.count_nonzero(used)
+        self._halves += int(np.count_nonzero(used))
         self._members.append((record.take(members), number.take(half.take(members))))
         for seeks, flip in ((within, 0), (linked & (side == 0), 1)):
             rows = np.flatnonzero(seeks)

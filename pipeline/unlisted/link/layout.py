@@ -1,7 +1,6 @@
 """Both lists' records, by state and year, with identical ones folded into one."""
 
 from collections.abc import Collection
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,6 +12,7 @@ from unlisted.link.chance import Pool
 from unlisted.link.decisions import DIFFERENT, Decisions
 from unlisted.link.evidence import StateRecords
 from unlisted.link.tags import Kinds, Tag, build_tag, identifying
+from unlisted.threads import in_threads
 
 
 @dataclass(frozen=True, repr=False)
@@ -93,9 +93,9 @@ def split_by_state(
     cleaned = cleaned.take(entries.row)
     state = strata.state[entries.stratum]
     counted = _first_years(cleaned, kinds, state, entries)
-    with ThreadPoolExecutor() as threads:
-        build = partial(build_tag, cleaned=cleaned, counted=counted, known_names=known_names)
-        tags = list(threads.map(build, kinds, kinds.values()))
+    tags = in_threads(
+        [partial(build_tag, *each, cleaned, counted, known_names) for each in kinds.items()]
+    )
     copied = np.bincount(entries.of_row) > 1
     decided = entries.of_row[decisions.rows]
     starts, states = run_starts(state), []

@@ -1,9 +1,8 @@
 """The linkage from start to end: entries, evidence, repeat visits, the overlap, tables."""
 
-import os
 from collections.abc import Callable, Collection, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,12 +21,10 @@ from unlisted.link.model.pairs import Pairs, Units
 from unlisted.link.overlap import find_overlap
 from unlisted.link.repeats import merge_repeats
 from unlisted.link.tags import usable_tags
+from unlisted.threads import in_threads
 from unlisted_config.settings import Settings
 
 Mapper = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
-
-# numpy and rapidfuzz release the interpreter, but more threads than this only wait for it.
-_MOST_THREADS = 4
 
 
 @dataclass(frozen=True, repr=False)
@@ -99,8 +96,7 @@ def link_records(
 
 
 def _in_threads(function: Callable[[Any], Any], items: list[Any]) -> Iterable[Any]:
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
-        yield from threads.map(function, items)
+    return in_threads([partial(function, item) for item in items])
 
 
 def _gather(

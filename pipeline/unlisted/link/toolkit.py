@@ -9,8 +9,6 @@ from importlib import import_module
 from importlib.util import find_spec, module_from_spec
 from typing import Any
 
-__all__ = ["BaseCompareFeature", "BaseIndexAlgorithm", "Compare"]
-
 
 def _defer_package(name: str) -> None:
     spec = None if name in sys.modules else find_spec(name)
@@ -32,5 +30,7 @@ def _defer_package(name: str) -> None:
 
 _defer_package("recordlinkage")
 
-from recordlinkage.base import BaseCompare as Compare  # noqa: E402
-from recordlinkage.base import BaseCompareFeature, BaseIndexAlgorithm  # noqa: E402
+_base = import_module("recordlinkage.base")
+BaseCompareFeature: Any = _base.BaseCompareFeature
+BaseIndexAlgorithm: Any = _base.BaseIndexAlgorithm
+BaseCompare: Any = _base.BaseCompare

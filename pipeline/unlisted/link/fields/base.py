@@ -10,7 +10,7 @@ import pandas as pd
 
 from unlisted.link.arrays import Array
 from unlisted.link.chance import Pool
-from unlisted.link.toolkit import BaseCompareFeature, Compare
+from unlisted.link.toolkit import BaseCompare, BaseCompareFeature
 
 _PAIRS_AT_ONCE = 100_000
 
@@ -85,7 +85,7 @@ class Field(BaseCompareFeature):
         ]
 
 
-class TagCompare(Compare):
+class TagCompare(BaseCompare):
     """Gives a matrix of levels and one of surprises, with a row for each pair.
 
     Fields hold their records' codes, so no frame of values is copied for each pair.

@@ -78,7 +78,7 @@ class Texts(Field):
         return np.where(terms < 0, -1, terms.astype(np.int64) * fields + np.arange(fields))
 
     def complete(self) -> Array:
-        return (self.codes >= 0).all(axis=1)
+        return self.codes.min(axis=1) >= 0
 
     def _surprise_given(self, field: int, context: int, pool: Pool) -> Array:
         """Each level's surprise among strangers who share `context`, by how common that is.

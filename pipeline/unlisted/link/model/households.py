@@ -36,7 +36,11 @@ class Housemates:
         """`listed` is the number of people on both lists in each pair's stratum."""
         self.households = households
         self._earlier = replace(households)
-        self.tag, home = _find(tags, "home") if len(tags) == 2 else (None, None)
+        self.tag: int | None = None
+        """The tag that holds the address."""
+        home = None
+        if len(tags) == 2:
+            self.tag, home = _find(tags, "home")
         self._exact = np.zeros(0, np.intp)
         self._address, self._surname = np.zeros((2, 0))
         self._size = len(listed)
