@@ -22,8 +22,11 @@ def describe_changes(registers: Sequence[Register], settings: Settings, store: S
         return []
     # A column that the user has just asked for, or given up, is no surprise.
     expected = {field for field, _ in _asked_for(settings) ^ _asked_for(store.settings(last.id))}
-    changes = []
-    for side, (name, register) in enumerate(zip(files["list"].unique(), registers, strict=False)):
+    changes, vanished = [], []
+    names = list(files["list"].unique())
+    if names == [register.name for register in reversed(registers)]:
+        registers = registers[::-1]
+    for side, (name, register) in enumerate(zip(names, registers, strict=False)):
         before = files[files["list"] == name]
         rows = counts.set_index(["state", "year"])[f"rows_{side + 1}"]
         found = [
@@ -31,9 +34,10 @@ def describe_changes(registers: Sequence[Register], settings: Settings, store: S
             *_changed_columns(before, register.files, expected),
         ]
         if not found and settings.operation.max_shrink < 1:
-            found += _vanished_strata(rows, register)
-        changes += [f"{register.name}: {change} since run {last.id}" for change in found]
-    return changes
+            vanished += [(register.name, gone) for gone in _vanished_strata(rows, register)]
+        changes += [(register.name, change) for change in found]
+    # One list's lost column can undo the other's strata, which is no fault of the other.
+    return [f"{name}: {change} since run {last.id}" for name, change in changes or vanished]
 
 
 def _shrinkage(before: pd.DataFrame, register: Register, allowed: float) -> Iterator[str]:

@@ -20,6 +20,7 @@ from unlisted.threads import in_threads
 from unlisted_config.errors import InputError
 from unlisted_config.settings import Config, Settings, load_settings
 
+_MOST_CATEGORIES = 30
 _CATEGORY_COLUMNS = [
     *("state", "year", "category", "estimate", "se", "lower", "upper", "model", "notes")
 ]
@@ -48,8 +49,8 @@ def analyse(
     report = progress or (lambda _: None)
     names = registers[0].name, registers[1].name
     records = _stack(registers)
-    if settings.estimate.by and settings.estimate.by not in records:
-        raise InputError(f"neither list has a `{settings.estimate.by}` column to estimate by")
+    if settings.estimate.by:
+        _check_categories(records, settings.estimate.by, settings)
 
     report("Cleaning")
     cleaned = clean_records(records, settings)
@@ -102,6 +103,18 @@ def _stack(registers: tuple[Register, Register]) -> pd.DataFrame:
     columns = dict(zip(names, in_threads([partial(stack, name) for name in names]), strict=True))
     columns["list"] = np.repeat(np.array([1, 2], np.int8), [len(frame) for frame in frames])
     return pd.DataFrame(columns, copy=False)
+
+
+def _check_categories(records: pd.DataFrame, field: str, settings: Settings) -> None:
+    """Categories are printed, and outlive a purge, so they must not be anyone's details."""
+    if field not in records:
+        raise InputError(f"neither list has a `{field}` column to estimate by")
+    personal = settings.tags.fields.get(field, "category") not in ("category", "age")
+    if personal or field == "id" or records[field].nunique() > _MOST_CATEGORIES:
+        raise InputError(
+            f"cannot estimate by `{field}`: choose a field with at most {_MOST_CATEGORIES} "
+            "values that identifies nobody, such as sex"
+        )
 
 
 def _account(registers: tuple[Register, Register], records: pd.DataFrame) -> pd.DataFrame:

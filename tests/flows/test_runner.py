@@ -166,6 +166,7 @@ def test_a_broken_list_leaves_the_last_results_until_it_is_accepted(run_directly
         "shrank from": rejected,
         "lost every row of Gombe 2006": first.replace("Gombe", "Bauchi"),
         r"ndlea.csv changed its columns \(lost address\)": first.drop(columns="Address"),
+        "lost first_name, surname": first.assign(**{"First Name": "", "Surname": "NIL"}),
         "gained referred": first.assign(Referred="No"),
     }
     for complaint, export in broken.items():
@@ -180,7 +181,7 @@ def test_a_broken_list_leaves_the_last_results_until_it_is_accepted(run_directly
     first.head(100).to_csv(lists[0], index=False)
     assert run_directly(*lists, accept_changes=True).counts["rows_1"].sum() == 100
     run_directly(*lists)
-    assert outcomes(out) == ["published", *["held"] * 5, "failed", "published", "skipped"]
+    assert outcomes(out) == ["published", *["held"] * 6, "failed", "published", "skipped"]
 
 
 def test_ordinary_changes_are_not_held_back(run_directly, lists, out):

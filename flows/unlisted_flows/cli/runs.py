@@ -121,7 +121,7 @@ def _choose_two(store: Store, ids: list[int], history: list[Run]) -> list[Run]:
 
 
 def _describe(store: Store, run: Run) -> dict[str, Any]:
-    records = "held" if run.holds_records else "purged" if run.purged_at else "replaced"
+    records = "stored" if run.holds_records else "purged" if run.purged_at else "replaced"
     return {
         "run": run.id,
         "started": run.started_at.strftime("%Y-%m-%dT%H:%M:%SZ"),

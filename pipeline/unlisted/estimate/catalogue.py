@@ -65,6 +65,8 @@ class Stratum:
     referred: float = 0.0
     shared_se: float = 0.0
     notes: tuple[str, ...] = ()
+    lone_list: tuple[float, float] = (0.0, 0.0)
+    """n1 and n2, where one of them is 0."""
 
     def estimate(self, name: str) -> Estimate | None:
         counts = self.corrected if name in CORRECTED else self.uncorrected
@@ -78,7 +80,9 @@ class Stratum:
             reason = notes.NO_TAG_COUNTS if self.uncorrected else notes.ONE_LIST
             return Row(name, notes=notes.join([*self.notes, reason]))
         if interval == "auto":
-            interval = "score" if name == "chapman_tag_loss" else "lognormal"
+            # With nobody unseen, a log-normal interval shrinks to a point.
+            nobody_unseen = name == "petersen_tag_loss" and estimate.size <= estimate.seen + 1e-9
+            interval = "score" if name == "chapman_tag_loss" or nobody_unseen else "lognormal"
         limits = confidence_interval(estimate, interval, level, **options)
         remarks = [*self.notes, *estimate.notes, *limits.notes]
         if notes.UNINFORMATIVE in remarks and limits.upper > limits.lower:

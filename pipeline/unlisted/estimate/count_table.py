@@ -102,7 +102,7 @@ def _two_lists(counts: Mapping[str, float]) -> Stratum:
     m = counts.get("m", found)
     check_overlap("m", m, n1, n2)
     if not (n1 and n2):
-        return Stratum(None)
+        return Stratum(None, lone_list=(n1, n2))
     stratum = Stratum(Overlap(n1, n2, m), referred=counts.get("referred", 0.0))
     return replace(stratum, corrected=tags.corrected(n1, n2)) if tags else stratum
 

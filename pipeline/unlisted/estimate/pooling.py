@@ -22,6 +22,7 @@ DO_NOT_POOL = "both tests find that the strata differ, so pooling may mislead"
 ROUGH = f"an expected count is below {LEAST_EXPECTED}, so the p-value is rough"
 UNTESTABLE = "the test needs two strata or more, and people both matched and unmatched"
 LEFT_OUT = "strata on one list only are left out"
+ADDS_YEARS = "this adds up years, so a person in several counts once for each: use --by year"
 _TOTAL_LABEL = re.compile(r"\s*(grand |sub-? ?)?totals?\W*", re.IGNORECASE)
 
 
@@ -56,14 +57,19 @@ def stratified_total(
         return stratum.row(name, method, level, draws=draws, seed=seed)
 
     labels, results = [], []
-    for label, strata, remark in _groups(table, by):
-        pooled = _pooled(strata)
+    for label, strata in _groups(table, by):
+        paired, pooled = _paired(strata), _pooled(strata)
+        years = ADDS_YEARS if table.from_a_run and _spans_years(table, by) else ""
         for name in names:
-            summed = add_strata(strata, [row(stratum, name) for stratum in strata], level)
-            for total, figures in (("summed", summed), ("pooled", row(pooled, name))):
-                figures = figures._replace(notes=notes.join([figures.notes, remark]))
+            summed = add_strata(paired, [row(stratum, name) for stratum in paired], level)
+            for total, figures, used in (
+                ("summed", summed, paired),
+                ("pooled", row(pooled, name), strata),
+            ):
+                remarks = figures.notes, LEFT_OUT if len(used) < len(strata) else "", years
+                count = len(used) if pooled.uncorrected else 0
                 labels.append(label)
-                results.append((total, sum(bool(s.uncorrected) for s in strata), *figures))
+                results.append((total, count, *figures._replace(notes=notes.join(remarks))))
     return beside(
         pd.DataFrame(labels), pd.DataFrame(results, columns=["total", "strata", *Row._fields])
     )
@@ -75,18 +81,16 @@ def pooling_tests(counts: pd.DataFrame, *, by: Sequence[str] = ()) -> pd.DataFra
     Pooling is unbiased if either is. With two strata Yates's correction is made.
     """
     tests = [
-        (label, test._replace(notes=notes.join([test.notes, remark])))
-        for label, strata, remark in _groups(read_counts(counts), by)
+        (label, test)
+        for label, strata in _groups(read_counts(counts), by)
         for test in _tests(strata)
     ]
     labels, results = zip(*tests, strict=True)
     return beside(pd.DataFrame(labels), pd.DataFrame(results))
 
 
-def _groups(
-    table: CountTable, by: Sequence[str]
-) -> Iterator[tuple[dict[Any, Any], list[Stratum], str]]:
-    """Each group's values of `by`, its strata that have both lists, and a note of any others."""
+def _groups(table: CountTable, by: Sequence[str]) -> Iterator[tuple[dict[Any, Any], list[Stratum]]]:
+    """Each group's values of `by`, and its strata."""
     if any(s.uncorrected and not isinstance(s.uncorrected, Overlap) for s in table.strata):
         raise InputError("totals and their tests need two lists: n1, n2 and their overlap")
     if table.rows.astype(str).map(_TOTAL_LABEL.fullmatch).notna().any(axis=None):
@@ -98,10 +102,17 @@ def _groups(
     headers = list(found.values())
     keys = [table.rows[header] for header in headers] or [[0] * len(table.rows)]
     for _, rows in table.rows.groupby(keys, dropna=False, sort=False):
-        strata = [table.strata[position] for position in rows.index]
-        usable = [stratum for stratum in strata if stratum.uncorrected] or strata
         label = {header: rows[header].iloc[0] for header in headers}
-        yield label, usable, LEFT_OUT if len(usable) < len(strata) else ""
+        yield label, [table.strata[position] for position in rows.index]
+
+
+def _paired(strata: list[Stratum]) -> list[Stratum]:
+    return [stratum for stratum in strata if stratum.uncorrected] or strata
+
+
+def _spans_years(table: CountTable, by: Sequence[str]) -> bool:
+    several = "year" in table.rows and table.rows["year"].nunique() > 1
+    return several and "year" not in map(plain_name, [by] if isinstance(by, str) else by)
 
 
 def _overlaps(strata: Sequence[Stratum], *, corrected: bool) -> list[Overlap]:
@@ -109,11 +120,13 @@ def _overlaps(strata: Sequence[Stratum], *, corrected: bool) -> list[Overlap]:
     return [counts for counts in chosen if isinstance(counts, Overlap)]
 
 
-def _pooled(strata: Sequence[Stratum]) -> Stratum:
+def _pooled(strata: list[Stratum]) -> Stratum:
     def add(parts: list[Overlap], covariance: float = 0.0) -> Overlap | None:
-        if len(parts) < len(strata):
+        if len(parts) < len(_paired(strata)):
             return None
         n1, n2, m = (sum(getattr(part, name) for part in parts) for name in ("n1", "n2", "m"))
+        n1 += sum(stratum.lone_list[0] for stratum in strata)
+        n2 += sum(stratum.lone_list[1] for stratum in strata)
         remarks = tuple(notes.inherited(note for part in parts for note in part.notes))
         return Overlap(n1, n2, m, sum(part.m_variance for part in parts) + covariance, remarks)
 
@@ -130,9 +143,12 @@ def _pooled(strata: Sequence[Stratum]) -> Stratum:
 def _tests(strata: Sequence[Stratum]) -> tuple[PoolingTest, PoolingTest]:
     """On the matches found, since the test wants counted people."""
     found = _overlaps(strata, corrected=False)
+    first, second = (
+        [(0.0, s.lone_list[side]) for s in strata if s.lone_list[side]] for side in (0, 1)
+    )
     return (
-        _homogeneity("equal_marked_fraction", [(part.m, part.only_2) for part in found]),
-        _homogeneity("equal_recapture", [(part.m, part.only_1) for part in found]),
+        _homogeneity("equal_marked_fraction", [(part.m, part.only_2) for part in found] + second),
+        _homogeneity("equal_recapture", [(part.m, part.only_1) for part in found] + first),
     )
 
 

@@ -25,6 +25,7 @@ REMEDIES = {
 _REASONS = np.array(list(REMEDIES), dtype=object)
 # One file of many is judged on its own share only from this many rejected rows.
 _FEW_ROWS = 10
+_ROWS_TO_MISS_A_FIELD = 20
 
 
 def assemble(
@@ -132,12 +133,23 @@ def _account(name: str, tables: Sequence[Table], rejected: pd.DataFrame) -> pd.D
             "list": name,
             "file": file,
             "sha256": parts[0].sha256,
-            "columns": ",".join(sorted({field for part in parts for field in part.values})),
+            "columns": ",".join(sorted(_fields_held(parts))),
             "rows_read": sum(len(part.rows) for part in parts),
             "rows_rejected": int(lost.get(file, 0)),
         }
         for file, parts in by_file.items()
     )
+
+
+def _fields_held(parts: Sequence[Table]) -> set[str]:
+    """A header with nothing under it counts only in a file too short to tell."""
+    short = sum(len(part.rows) for part in parts) < _ROWS_TO_MISS_A_FIELD
+    return {
+        field
+        for part in parts
+        for field, cells in part.values.items()
+        if short or cells.present.any()
+    }
 
 
 def _warnings(name: str, tables: Sequence[Table], wanted: Wanted) -> Iterator[str]:

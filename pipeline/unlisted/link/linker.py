@@ -52,8 +52,7 @@ def link_records(
     kinds = usable_tags(cleaned, side, settings.tags)
     labels, strata = list(kinds), find_strata(records)
     digests = content_digests(records, settings.tags.fields)
-    key = record_keys(digests, side)
-    decisions = locate_decisions(decided, key, strata.of_row)
+    decisions = locate_decisions(decided, digests, side, strata.of_row)
     entries = fold_copies(records, cleaned, kinds, strata, digests, decisions)
 
     progress("Comparing records")
@@ -86,7 +85,7 @@ def link_records(
         pairs.insert(place, column, strata.names[column].to_numpy()[strata.of_row[pairs.record_1]])
     by = settings.estimate.by
     return Linkage(
-        key,
+        record_keys(digests, side),
         entries.row[first_entry][entries.of_row],
         pairs,
         counts,

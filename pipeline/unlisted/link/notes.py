@@ -67,14 +67,11 @@ def run_warnings(overlap: Overlap, decisions: Decisions, labels: list[str]) -> l
                 f"tag {label} was not searched for {crowded:,} of {len(reach):,} people, whose "
                 f"values are too common to tell anyone apart{remedy}"
             )
-    if decisions.strays:
-        warnings.append(
-            f"{decisions.strays:,} decisions were not applied: a record has left the exports or "
-            "changed, or the two are in different state-years"
-        )
-    if overlap.overruled:
-        warnings.append(
-            f"{overlap.overruled:,} decisions were not applied: a later one gives the same person "
-            "another match"
-        )
+    for count, reason in (
+        (decisions.strays, "a record has left the exports or changed, or is in another state-year"),
+        (overlap.overruled, "a later one gives the same person another match"),
+    ):
+        if count:
+            some = "1 decision was" if count == 1 else f"{count:,} decisions were"
+            warnings.append(f"{some} not applied: {reason}")
     return warnings

@@ -36,7 +36,7 @@ def test_the_list_is_newest_first(store, runs):
     listed = json.loads(runs("--format", "json"))
     assert [(each["run"], each["outcome"], each["records"]) for each in listed] == [
         (3, "failed", ""),
-        (2, "published", "held"),
+        (2, "published", "stored"),
         (1, "published", "replaced"),
     ]
     assert runs() == runs("list")

@@ -124,3 +124,9 @@ def test_losses_take_matches_away_until_none_is_left():
     assert results["petersen"].isna().tolist() == [False] * 4 + [True]
     with pytest.raises(InputError, match="losses cannot be negative"):
         losses_table(table("n1,n2,m|150,10,7"), [-1])
+
+
+def test_a_capped_petersen_estimate_keeps_a_wide_interval():
+    counts = pd.DataFrame([{"n1": 50, "n2": 10, "m_a": 3, "m_b": 3, "m_ab": 4}])
+    (row,) = estimate_table(counts, ["petersen_tag_loss"]).itertuples()
+    assert (row.estimate, row.lower, row.upper) == pytest.approx((50, 50, 95.1), abs=0.1)

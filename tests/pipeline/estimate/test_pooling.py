@@ -42,8 +42,15 @@ def test_stratum_with_no_overlap_spoils_the_sum():
 def test_strata_on_one_list_are_left_out_in_the_open():
     counts = strata((1, 0, 17, 0), (1, 60, 40, 24), (2, 0, 5, 0))
     totals = stratified_total(counts, ["petersen"], by=["year"])
-    assert totals["strata"].tolist() == [1, 1, 0, 0]
-    assert totals["notes"].tolist() == [pooling.LEFT_OUT] * 2 + [notes.ONE_LIST] * 2
+    assert totals["strata"].tolist() == [1, 2, 0, 0]
+    assert totals["notes"].tolist() == [pooling.LEFT_OUT, ""] + [notes.ONE_LIST] * 2
+    assert totals["estimate"][:2].tolist() == pytest.approx([60 * 40 / 24, 60 * 57 / 24])
+
+
+def test_adding_up_a_runs_years_is_flagged():
+    counts = strata((1, 60, 40, 24), (2, 60, 40, 24)).assign(m2=25, m2_variance=1)
+    assert pooling.ADDS_YEARS in stratified_total(counts, ["chapman"])["notes"][0]
+    assert pooling.ADDS_YEARS not in stratified_total(counts, ["chapman"], by=["year"])["notes"][0]
 
 
 def test_pooled_tag_counts_keep_their_correction():

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from rapidfuzz.distance import OSA
 
 import unlisted
+from tests.crafted_lists import People
 from unlisted.link.arrays import group_ids, occurrences
 from unlisted.link.fields.spelling import SLIP, Speller
 from unlisted.link.words import encode
@@ -63,6 +64,13 @@ def test_lists_with_nothing_to_match_on_are_refused():
     rows = pd.DataFrame({"first_name": ["Musa"], "age": ["25"]})
     with pytest.raises(unlisted.InputError, match="share no field"):
         unlisted.run(rows, pd.DataFrame({"address": ["Yola"], "age": ["25"]}))
+
+
+@pytest.mark.parametrize("field", ["surname", "address", "id", "card"])
+def test_personal_details_cannot_be_categories(field):
+    lists = [rows.assign(card=range(40)) for rows in People().lists(m_ab=9, n1=40, n2=40)]
+    with pytest.raises(unlisted.InputError, match=f"cannot estimate by `{field}`"):
+        unlisted.run(*lists, config={"estimate": {"by": field}})
 
 
 @given(st.lists(st.one_of(st.integers(-3, 3), st.integers(-(2**63), 2**63 - 1))))

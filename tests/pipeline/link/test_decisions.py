@@ -80,6 +80,12 @@ def test_decisions_outlive_rows_and_ids(lists, before):
     assert only(run(moved, decisions).counts).m2 == only(run(lists, decisions).counts).m2
 
 
+def test_decisions_outlive_the_order_of_the_lists(lists, before):
+    decisions = decide(before, (45, N1 + 45, "different"), (100, 101, "same"))
+    counts = only(run(lists[::-1], decisions).counts)
+    assert (counts.n2, counts.links) == (N1 - 1, 51)
+
+
 def test_a_decision_whose_record_is_gone_is_reported(lists, before):
     after = run((lists[0][1:], lists[1]), decide(before, (0, N1, "different")))
     assert any("not applied" in warning for warning in after.warnings)

@@ -128,7 +128,8 @@ def _fits_badly(found: Solution) -> bool:
     # Too thin pattern by pattern: test the summed table, with all the freedom that it could have.
     observed, expected = (found.cells[name].to_numpy() for name in ("observed", "expected"))
     whole = math.isclose(observed.sum(), expected.sum(), rel_tol=1e-6)
-    return whole and assess(observed, expected, len(observed) - 1, len(observed)).p_value < 0.01
+    deviance = assess(observed, expected, 0, len(observed)).deviance
+    return whole and bool(chdtrc(len(observed) - 1, deviance) < 0.01)
 
 
 def _figures(

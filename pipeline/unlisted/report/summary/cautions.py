@@ -26,7 +26,7 @@ NO_TOTAL = "No state has an estimate that can be published, so there is no total
 KEPT_BACK = "The analysts' confidential report holds further technical notes."
 
 _NO_OVERLAP = "Nobody was found on both lists, so no estimate can be made."
-_ALL_LISTED = (
+ALL_LISTED = (
     "Everyone on one list seems to be on the other too, so the method finds almost nobody "
     "unlisted. If one agency sends people to the other, the estimate is too low."
 )
@@ -38,13 +38,13 @@ _PLAIN = {
     notes.NOT_FIT: _NO_OVERLAP,
     notes.NO_BOTH_TAG_MATCH: "Nobody matched on both sets of details, so no estimate can be made.",
     notes.FEW_MATCHES: "Few people were on both lists, so the estimate is imprecise.",
-    notes.CAPPED: _ALL_LISTED,
-    notes.UNINFORMATIVE: _ALL_LISTED,
-    notes.TRUST_INTERVAL: _ALL_LISTED,
-    notes.POINT_INTERVAL: _ALL_LISTED,
+    notes.CAPPED: ALL_LISTED,
+    notes.UNINFORMATIVE: ALL_LISTED,
+    notes.TRUST_INTERVAL: ALL_LISTED,
+    notes.POINT_INTERVAL: ALL_LISTED,
     notes.NO_UPPER_LIMIT: "The lists are too small to set an upper limit.",
     notes.REFERRALS: "People referred between the agencies were set aside, then added back.",
-    linkage.CAPPED: _ALL_LISTED,
+    linkage.CAPPED: ALL_LISTED,
     linkage.ONE_TAG: (
         "People could be matched on one set of details only, so missed matches are not fully "
         "corrected for, and estimates may be too high."

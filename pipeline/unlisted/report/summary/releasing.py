@@ -87,8 +87,9 @@ def _without_few_referrals(results: Results) -> tuple[Results, set[tuple[str, st
 def _unnamed_places(counts: pd.DataFrame, threshold: int) -> set[str]:
     """A label that very few records carry may be a hamlet, or a name in the wrong column."""
     rows = counts.to_dict("records")
-    large = {row["state"] for row in rows if disclosure.seen(row) >= threshold}
-    return {state for state in set(counts["state"]) - large - {UNDIVIDED} if not is_nigerian(state)}
+    large = {row["state"] for row in rows if disclosure.seen_at_least(row, threshold)}
+    doubtful = set(counts["state"]) - large - {UNDIVIDED}
+    return {state for state in doubtful if not is_nigerian(state)}
 
 
 def _by_place(table: pd.DataFrame) -> dict[tuple[str, str], list[dict[Any, Any]]]:

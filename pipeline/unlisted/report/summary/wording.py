@@ -4,7 +4,10 @@ import math
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
+from unlisted.report.summary.cautions import ALL_LISTED
 from unlisted.report.summary.release import UNDIVIDED, Figure, Line, Status
+
+_PERHAPS_TOO_LOW = " One list lies within the other, so this may be far too low."
 
 
 def number(value: float) -> str:
@@ -73,7 +76,8 @@ def finding(line: Line, people: str) -> str:
         size = f"about {number(about)} {people}{when}"
         if lower is not None and upper is not None:
             size += f" (likely range {number(lower)} to {number(upper)})"
-    return f"had {size}, of whom {listed} were on a list."
+    doubt = _PERHAPS_TOO_LOW if ALL_LISTED in line.notes else ""
+    return f"had {size}, of whom {listed} were on a list.{doubt}"
 
 
 def _why_not(line: Line) -> str:

@@ -58,3 +58,9 @@ def test_a_model_that_cannot_be_read(model):
 def test_two_lists_are_refused():
     with pytest.raises(InputError, match="3 to 15 lists"):
         rank_models({"10": 5, "01": 5, "11": 5}, "loglinear")
+
+
+def test_a_bad_fit_is_flagged_even_where_most_cells_are_thin():
+    counts = {"100000": 900, "010000": 700, "110000": 200, "001000": 5}
+    counts |= {"000100": 4, "000010": 3, "000001": 2}
+    assert POOR_FIT in fit_model(counts, "loglinear", "M0").notes

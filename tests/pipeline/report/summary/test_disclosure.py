@@ -143,7 +143,7 @@ def test_a_few_referred_people_are_left_out_and_more_are_added(tmp_path):
 
 def test_a_name_in_the_state_column_is_not_published(tmp_path):
     warnings = ("Musa Zzyzx is on list 1 only", "ndlea.csv[Zzyzx]: not read", NOT_CONVERGED)
-    publish(results_of(stratum("Musa Zzyzx", 2020, 1, 0, 0), *OTHERS, warnings=warnings), tmp_path)
+    publish(results_of(stratum("Musa Zzyzx", 2020, 3, 3, 0), *OTHERS, warnings=warnings), tmp_path)
     files = everything_in(tmp_path)
     assert not any("Zzyzx" in text or "ndlea.csv" in text for text in files.values())
     for told in ("did not settle", cautions.UNNAMED_PLACES, "further technical notes"):

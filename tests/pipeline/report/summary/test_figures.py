@@ -1,5 +1,7 @@
 """The summary says what the run found."""
 
+from dataclasses import replace
+
 import openpyxl
 import pytest
 from hypothesis import given
@@ -137,3 +139,10 @@ def test_the_map_has_a_tile_for_each_state_and_darkens_with_the_estimate():
 def test_another_region_has_no_map_though_one_name_is_shared():
     strata = [stratum(state, 2020, 300, 400, 80) for state in ("Niger", "Chad", "Mali")]
     assert figures.tile_map(prepare_release(results_of(*strata)), "2020") is None
+
+
+def test_the_sentence_doubts_an_estimate_from_a_list_within_the_other():
+    line = Line("Oyo", "2020", Status.ESTIMATED, Figure(20, 20, 20), 20)
+    assert "too low" not in wording.finding(line, "people")
+    doubted = replace(line, notes=cautions.plain([notes.POINT_INTERVAL]))
+    assert wording.finding(doubted, "people").endswith("may be far too low.")
