@@ -14,8 +14,6 @@ from unlisted.link.arrays import Array, group_totals
 _BORROWED_RECORDS = 100
 # Keeps a value seen nowhere else rare, however short the lists.
 _UNSEEN_RECORDS = 30
-# How many co-occurrences it takes to doubt that two values are independent.
-_INDEPENDENCE_WEIGHT = 2.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -74,22 +72,24 @@ def value_chance(
 ) -> Array:
     """`density` says how much likelier than the usual a value is before any holder is counted."""
     holders, total = share_of_others(codes, pool.counted, group)
-    if national is None:
-        seen = holders / (total + 1)
-    else:
-        seen = (holders + _BORROWED_RECORDS * national) / (total + _BORROWED_RECORDS)
     # The pair's own record is a holder too: a whole one, once others show that the value recurs.
     own = np.where(holders > 0, 1, density * repeat_rate(codes, pool))
-    return np.minimum(seen + own / (total + _UNSEEN_RECORDS), 1)
+    if national is None:
+        return np.minimum(holders / (total + 1) + own / (total + _UNSEEN_RECORDS), 1)
+    return np.minimum(
+        (holders + own + _BORROWED_RECORDS * national) / (total + _BORROWED_RECORDS), 1
+    )
 
 
-def chance_given(chance: Array, both: Array, context: Array, tie: Array | float) -> Array:
+def chance_given(
+    chance: Array, both: Array, context: Array, tie: Array | float, weight: float
+) -> Array:
     """The chance of a value among the `context` others who share another, `both` of whom hold it.
 
     `tie` is how often one value simply comes with the other, as a quarter does with a street;
-    it decides when the context is too rare to tell.
+    it decides when the context is too rare to tell. `weight` is how many co-occurrences it takes
+    to doubt that the two are independent.
     """
-    weight = _INDEPENDENCE_WEIGHT
     independent = chance * (both + weight) / (context * chance + weight)
     tied = np.where(tie > 0, (both + tie / (1 + context - both)) / (context + 1), 0)
     return np.minimum(np.maximum(independent, tied), 1)

@@ -48,12 +48,10 @@ def model_warnings(overlap: Overlap) -> list[str]:
     warnings = [] if overlap.converged else [NOT_CONVERGED]
     if not parameters.two_tags:
         return [*warnings, ONE_TAG]
-    matches = overlap.mixture.probability.sum()
     return warnings + [
         UNLEARNED.format(label)
         for label, loss in zip("AB", parameters.losses, strict=True)
-        # A rate near zero makes each doubtful pair a small trial, yet is well known.
-        if min(loss.trials / max(loss.rate.mean() / 0.15, 1e-9) ** 0.5, matches) < _FEWEST_TRIALS
+        if loss.trials < _FEWEST_TRIALS
     ]
 
 

@@ -14,7 +14,8 @@ from unlisted.link.model.mixture import LossPrior, Mixture, Parameters
 from unlisted.link.model.pairs import Pairs, Units
 
 _LEARNED_FROM = 80_000
-_LOSS = LossPrior(rate=0.15, weight=4, fades=True)
+# A name changes only when it is false; an address also when its holder moves.
+_LOSS = LossPrior(with_name=0.12, without_name=0.2, weight=4, fades=True)
 
 
 @dataclass(frozen=True, repr=False)

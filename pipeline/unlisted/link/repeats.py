@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from unlisted.link.arrays import Array, first_of_group, group_ids, totals
 from unlisted.link.decisions import DIFFERENT, SAME, UNDECIDED
-from unlisted.link.fields import spelling
+from unlisted.link.fields import ages, spelling
 from unlisted.link.fields.base import Scale
 from unlisted.link.model.households import Households
 from unlisted.link.model.mixture import LossPrior, Mixture, Parameters
@@ -16,7 +16,7 @@ from unlisted.link.model.pairs import Pairs
 
 _LEARNED_FROM = 40_000
 # People seldom change their story within one agency and year.
-_LOSS = LossPrior(rate=0.03, weight=15, fades=False)
+_LOSS = LossPrior(with_name=0.03, without_name=0.03, weight=15, fades=False)
 # It takes this many repeat visits that agree on both tags to learn how often one is lost.
 _SURE_REPEATS = 25
 # Until then names must agree, and one tag alone counts for at most this many lists' worth of
@@ -76,24 +76,28 @@ def merge_repeats(pairs: Pairs, scales: list[list[Scale]]) -> Repeats:
         most = _ONE_TAG_AT_MOST * structure.length
         odds *= np.where(alone, np.minimum(most / factors.max(axis=0), 1), 1)
     probability = np.where(pairs.verdict, pairs.verdict == SAME, odds / (1 + odds))
-    allowed = (pairs.verdict != UNDECIDED) | _names_allow(mixture, loss_is_known)
+    allowed = (pairs.verdict != UNDECIDED) | _not_relatives(mixture, loss_is_known)
     person = _join(pairs, (probability > 0.5) & allowed, probability)
     return Repeats(pairs, person, probability, mixture.kept, parameters)
 
 
-def _names_allow(mixture: Mixture, loss_is_known: bool) -> Array:
-    """Only an analyst may merge what look like relatives: one surname, and two given names."""
-    for tag, ratio in zip(mixture.tags, mixture.ratios, strict=True):
-        roles = [scale.role for scale in tag.grading.scales]
-        if "given name" in roles:
-            given, family = (
-                tag.evidence.levels[:, roles.index(role)] for role in ("given name", "family name")
-            )
-            other_name = (given == spelling.RIVAL) | (given == spelling.DIFFERENT)
-            if loss_is_known:
-                return ~other_name | (family >= spelling.DIFFERENT)
-            return ~other_name & (ratio >= _LEAST_NAME_RATIO)
-    return np.ones(len(mixture.ratio), bool)
+def _not_relatives(mixture: Mixture, loss_is_known: bool) -> Array:
+    """Only an analyst may merge a shared surname with another given name, or another age."""
+    levels = {
+        scale.role: (level, ratio)
+        for tag, ratio in zip(mixture.tags, mixture.ratios, strict=True)
+        for scale, level in zip(tag.grading.scales, tag.evidence.levels.T, strict=True)
+    }
+    if "given name" not in levels:
+        return np.ones(len(mixture.ratio), bool)
+    (given, ratio), (family, _) = levels["given name"], levels["family name"]
+    differ = (given == spelling.RIVAL) | (given == spelling.DIFFERENT)
+    if "age" in levels:
+        age = levels["age"][0]
+        differ |= (age == ages.FAR_APART) | ((age == ages.APART) & (not loss_is_known))
+    if loss_is_known:
+        return ~differ | (family >= spelling.DIFFERENT)
+    return ~differ & (ratio >= _LEAST_NAME_RATIO)
 
 
 def _join(pairs: Pairs, accepted: Array, probability: Array) -> Array:

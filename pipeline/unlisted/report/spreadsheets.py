@@ -8,7 +8,6 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-__all__ = ["csv_text", "write_csv"]
 
 # Some spreadsheets skip leading spaces, and take the full-width signs for the plain ones.
 _FORMULA = r"^(?:[\t\r\n]|[\s\pZ\x{feff}]*[=+\-@＝＋－＠])"

@@ -38,6 +38,17 @@ def test_the_overlap_is_net_of_chance_and_corrected_for_loss(changes):
     assert not any("converge" in warning for warning in results.warnings)
 
 
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_list_that_gives_only_towns_does_not_inflate_the_loss_of_names(seed):
+    simulation = simulate_registers(Scenario(seed=seed, noise=0, years=(2006,)))
+    first, second = simulation.exports
+    towns = second["Home Address"].str.rpartition(", ")[2]
+    results = unlisted.run(first, second.assign(**{"Home Address": towns}))
+    assert results.counts["pi_a"].mean() < 0.2
+    assert results.counts["m2"].sum() == pytest.approx(simulation.truth["m"].sum(), rel=0.15)
+    assert any("how often tag A is lost" in warning for warning in results.warnings)
+
+
 def test_links_are_one_to_one_and_their_errors_are_as_expected(simulation, results):
     links, person = results.links, simulation.people.set_index("id")["person"]
     assert links["id_1"].is_unique and links["id_2"].is_unique
@@ -101,7 +112,7 @@ def test_the_historical_lists(shared):
     estimate = only(headline(results))
     assert f1(results, dataset) >= 0.89
     assert only(results.counts).m2 == pytest.approx(len(dataset.true_links), rel=0.08)
-    assert estimate.lower < dataset.population < estimate.upper
+    assert estimate.estimate == pytest.approx(dataset.population, rel=0.12)
 
 
 def test_the_iowa_censuses(shared):

@@ -106,3 +106,39 @@ def test_referred_people_leave_both_lists_and_are_added_back(marked_on):
     counts = only(results.counts)
     assert (counts.n1, counts.n2, counts.referred) == (200, 150, 30)
     assert only(headline(results)).estimate == pytest.approx(201 * 151 / 61 - 1 + 30, rel=0.005)
+
+
+def numbered(rows, tag_a, tag_b):
+    return rows.assign(
+        first_name=[f"Person{number:04}" for number in tag_a],
+        surname=[f"Family{number:04}" for number in tag_a],
+        address=[f"{number} Kano Road, Gombe" for number in tag_b],
+    )
+
+
+def test_numbered_names_and_houses_on_one_road_are_unique_tags():
+    rows = People().new(200, age="25", religion="Islam", substance="Cannabis")
+    first = numbered(rows, range(1, 201), range(1, 201))
+    second = numbered(
+        rows,
+        [*range(1, 81), *range(201, 321)],
+        [*range(401, 421), *range(21, 91), *range(201, 311)],
+    )
+    counts = only(unlisted.run(first, second).counts)
+    assert (counts.m_a, counts.m_b, counts.m_ab) == pytest.approx((20, 10, 60), abs=0.1)
+
+
+@pytest.mark.parametrize(
+    "names", [("Aminu", "Amina"), ("Sani", "Sanusi"), ("Anonymous", "Anonymous")]
+)
+def test_different_or_withheld_names_do_not_make_a_link(names):
+    people = People()
+    lists = people.lists(m_ab=30, m_a=10, n1=150, n2=120)
+    surname = None if names[0] == names[1] else "Garba"
+    same = {"surname": surname, "age": "25", "religion": "Islam", "state": "Gombe", "year": "2007"}
+    namesakes = people.new(3, surname="Garba", state="Gombe", year="2007")
+    first, second = (
+        stack(rows, people.new(1, first_name=name, **same))
+        for rows, name in zip(lists, names, strict=True)
+    )
+    assert len(unlisted.run(stack(first, namesakes), second).links) == 40

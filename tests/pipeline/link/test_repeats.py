@@ -96,3 +96,11 @@ def test_housemates_across_the_lists_are_not_taken_for_false_names(people):
         stack(second, housemates(second[300:330]), housemates(first[400:430])),
     )
     assert only(unlisted.run(first, second).counts).m2 == pytest.approx(220, abs=10)
+
+
+@pytest.mark.parametrize("repeats", [0, 40])
+def test_one_name_at_one_house_is_two_people_a_generation_apart(people, lists, repeats):
+    first, second = lists
+    home = people.new(1, state="Gombe", year="2007")
+    visits = first, misspelt(first[:repeats]), home.assign(age="22"), home.assign(age="58")
+    assert listed(stack(*visits), second) == 152

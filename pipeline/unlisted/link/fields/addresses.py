@@ -15,6 +15,7 @@ _MOST_WORDS = 8
 _TIE = 0.5
 # Roughly how many sets of shared words would give each level, for one address.
 _WAYS = (1.0, 1.0, 1.5, 0.7, 3.0, 1.0, 1.0)
+_LEAST_SURPRISE = np.log(4)
 _NO_BOUND = np.float32(1000)
 
 
@@ -108,8 +109,10 @@ class Addresses(Field):
 
         surprise, rows = np.zeros(len(one), np.float32), np.flatnonzero(level < DIFFERENT)
         surprise[rows] = self._surprise(one.take(rows), mask.take(rows))
+        # Two addresses that differ do not agree by sharing what most others have too.
+        level[(surprise < _LEAST_SURPRISE) & (level > CONTAINED) & (level < DIFFERENT)] = DIFFERENT
         surprise[same] += self.bare_surprise.take(one.take(same))
-        return [(level, surprise - self.log_ways.take(level))]
+        return [(level, (surprise - self.log_ways.take(level)) * (level < DIFFERENT))]
 
     def terms(self) -> Array:
         return self.words
@@ -129,7 +132,7 @@ class Addresses(Field):
         both = others((word.astype(np.int64) << 32) + context, weight.take(value))
         tie = _TIE * ~(self.is_number.take(word) | self.is_number.take(context))
         self.given[later, rarer, value] = -np.log(
-            chance_given(chance.take(word), both, holders.take(context), tie)
+            chance_given(chance.take(word), both, holders.take(context), tie, weight=2)
         )
 
     def _surprise(self, value: Array, shared: Array) -> Array:

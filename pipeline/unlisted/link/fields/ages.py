@@ -7,8 +7,9 @@ from unlisted.link.arrays import Array
 from unlisted.link.chance import Pool
 from unlisted.link.fields.base import Field, Grade, Scale
 
+APART, FAR_APART = 4, 5
 # The level of each gap in years; any longer gap has the last.
-_LEVELS = np.array([0, 1, 2, 3, 3, 3, 4])
+_LEVELS = np.array([0, 1, 2, 3, 3, 3, *[APART] * 5, FAR_APART])
 _BAND = 6
 
 
@@ -20,7 +21,7 @@ class Ages(Field):
         values = pd.to_numeric(column.cat.categories, errors="coerce").to_numpy(float)
         years = np.append(np.nan_to_num(values, nan=-1), -1).astype(np.int64)
         self.years = years[column.cat.codes.to_numpy()]
-        self.scales = (Scale(str(column.name), (0.55, 0.24, 0.13, 0.06, 0.02)),)
+        self.scales = (Scale(str(column.name), (0.55, 0.24, 0.13, 0.06, 0.013, 0.007), role="age"),)
 
     def count_chance(self, pool: Pool) -> None:
         ages, self.code = np.unique(self.years, return_inverse=True)
@@ -29,7 +30,9 @@ class Ages(Field):
         reached = np.column_stack([(level == each) @ counts for each in range(_LEVELS[-1] + 1)])
         reached[:, 0] -= 1
         # Ten imagined strangers, spread over forty years, steady a short list.
-        self.chance = (np.maximum(reached, 0) + np.array([1, 2, 2, 6, 29]) / 4) / (counts.sum() + 9)
+        self.chance = (np.maximum(reached, 0) + np.array([1, 2, 2, 6, 9, 20]) / 4) / (
+            counts.sum() + 9
+        )
 
     def grade(self, left: Array, right: Array) -> list[Grade]:
         one, other = self.years[left], self.years[right]

@@ -24,7 +24,7 @@ class Scale:
     """How often one person's two records reach each level, until the data say otherwise."""
     agreeing: int = 0
     """How many levels count as finding the person; none, for a field that only supports."""
-    role: Literal["given name", "family name", "home", ""] = ""
+    role: Literal["given name", "family name", "age", "home", ""] = ""
     """What the comparison says of two people in one household."""
 
     @property

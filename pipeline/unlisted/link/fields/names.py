@@ -49,11 +49,12 @@ class Names(Field):
         self.slots = _fill_slots(matrices)
         self.group = group
         self.roots = find_roots(lexicon, shortest=4)
-        listed = pd.Index(lexicon.words).isin(known)
+        # Numbered names are pseudonyms, and the next number is someone else.
+        listed = pd.Index(lexicon.words).isin(known) | lexicon.where(r"\d\d|^\d")
         common = (lexicon.counts >= 5) & (
             lexicon.counts >= _SLIP_SHARE * lexicon.counts[self.roots]
         )
-        self.speller = Speller(lexicon, listed | common)
+        self.speller = Speller(lexicon, listed | common, listed & (lexicon.lengths > 1))
         self.initials, self.heads = lexicon.prefixes(1), lexicon.prefixes(3)
         self.neighbourhoods = [self.speller.neighbourhood(codes) for codes in self.slots.T]
         # A stranger reaches INITIAL only when one of the two names is written as one.
@@ -93,7 +94,9 @@ class Names(Field):
         whole = pool.counted & (given >= 0) & (family >= 0)
         context = in_groups(given, self.group)
         alone = value_chance(family, pool, self.group, self.national[:, FAMILY])
-        joint = chance_given(alone, others(mix(context, family), whole), others(context, whole), 0)
+        joint = chance_given(
+            alone, others(mix(context, family), whole), others(context, whole), tie=0, weight=8
+        )
         self.pairing = np.log(joint / alone).astype(np.float32)
 
     def grade(self, left: Array, right: Array) -> list[Grade]:

@@ -34,7 +34,9 @@ class Neighbourhood:
 class Speller:
     lexicon: Lexicon
     established: Array
-    """Words in their own right. Two of them that look alike (Aminu, Amina) are rivals."""
+    """Words common enough to be no slip. Two of them that look alike are rivals."""
+    distinct: Array
+    """Words known to be names of their own. Two of them differ, however alike (Aminu, Amina)."""
     dates: bool = False
 
     def levels(self, left: Array, right: Array) -> Array:
@@ -70,6 +72,7 @@ class Speller:
             commoner = ranks < sampled[:, None]
             found = np.bincount(level[commoner], mass[commoner], ABSENT)
             ratios[SLIP:INITIAL] = 2 * (found[SLIP:INITIAL] + 2) / _SAMPLED_WORDS
+        ratios[RIVAL] = max(ratios[RIVAL], 1)
         ceilings = np.full(ABSENT + 1, np.inf)
         ceilings[SLIP:INITIAL] = np.log(counts.sum() + _SAMPLED_WORDS)
         return Neighbourhood(np.log(ratios), ceilings)
@@ -88,8 +91,11 @@ class Speller:
         similar = (shorter > 2) & (
             (likeness >= 0.86) | ((edits == 2) & (longer >= 6)) | (head == shorter)
         )
+        apart = self.distinct[left] & self.distinct[right]
         rivals = (slip | similar) & self.established[left] & self.established[right]
         initial = (shorter == 1) & (head == 1)
         return np.select(
-            [rivals, slip, similar, initial], [RIVAL, SLIP, SIMILAR, INITIAL], DIFFERENT
+            [apart, rivals, slip, similar, initial],
+            [DIFFERENT, RIVAL, SLIP, SIMILAR, INITIAL],
+            DIFFERENT,
         )

@@ -22,6 +22,7 @@ from unlisted.link.model.ratios import Grading, Ratios
 MOST_ROUNDS = 200
 # How often a kept tag finds its pair, by reach, until the data say otherwise.
 _FINDS = np.array([0, 0.1, 0.8, 1.0])
+_LEAST_JUDGED_LOSS = 0.02
 # An index misses more in longer lists.
 _LIST_LENGTHS = (250, 1000, 4000, 16_000)
 
@@ -41,7 +42,8 @@ class Structure(Protocol):
 
 @dataclass(frozen=True)
 class LossPrior:
-    rate: float
+    with_name: float
+    without_name: float
     weight: float
     fades: bool
     """Whether the prior weighs only as far as links are in doubt. Sure links then give Seber's
@@ -55,7 +57,9 @@ class Parameters:
         self.prior, self.households = prior, households
         self.gradings = [Grading(each) for each in scales]
         self.two_tags = len(scales) == 2
-        self.losses = [Loss.assumed(prior.rate * self.two_tags, strata) for _ in scales]
+        named = (any(scale.role == "given name" for scale in each) for each in scales)
+        self.usual_losses = [prior.with_name if name else prior.without_name for name in named]
+        self.losses = [Loss.assumed(rate * self.two_tags, strata) for rate in self.usual_losses]
         finds = _FINDS if self.two_tags else np.ones(len(REACHES))
         self.finds = [np.tile(finds, (len(_LIST_LENGTHS) + 1, 1)) for _ in scales]
 
@@ -139,7 +143,10 @@ class Mixture:
         odds = self.prior_odds[rows] * self.factors[other][rows]
         at_home = self._address_odds[rows] if self.housemates.tag == other else 0
         before = odds / (1 + at_home + odds)
-        loss_score = probability * (1 - self.ratios[tag][rows]) / self.factors[tag][rows]
+        # A higher loss rate comes with more matches, so that as many keep the tag. Otherwise a
+        # slight error in the other tag's ratios would pass for loss, however weak that tag is.
+        lost = probability * (1 - self.kept[tag][rows])
+        loss_score = (lost - before * loss) / (loss * (1 - loss))
         weight = self._learn_loss(tag, rows, before, loss_score)
         if not learn_shared:
             return
@@ -161,21 +168,27 @@ class Mixture:
         """One scoring step, as so many lost of so many trials. Returns the prior's weight."""
         parameters, stratum = self.parameters, self.stratum[rows]
         probability, loss, kept = self.probability[rows], self.loss[tag][rows], self.kept[tag][rows]
-        binomial = loss * (1 - loss)
-        unclear = probability @ (kept * (1 - kept)) / (probability @ binomial + 1e-12)
+        binomial, usual = loss * (1 - loss), parameters.usual_losses[tag]
+        # At a rate of zero, no evidence would seem to be worth anything.
+        judged = np.maximum(loss, _LEAST_JUDGED_LOSS)
+        unclear = (
+            probability @ (kept * (1 - kept)) / (probability @ (judged * (1 - judged)) + 1e-12)
+        )
         # A doubtful pair on which this tag fails may be strangers, so it is less than a trial.
-        trials = before * loss / (1 - before + before * loss)
+        trials = before**3 * judged / (1 - before + before * judged)
         trials = np.where(self.pairs.verdict[rows], probability, trials) * max(1 - unclear, 0.2)
+        # What it says rests on the model of chance, too, which is only approximate.
+        trust = before * usual / (1 - before + before * usual)
         state = self.pairs.units.state_of_stratum
-        lost = totals(stratum, trials * loss + score * binomial, len(state))
-        trials = totals(stratum, trials, len(state))
+        lost = totals(stratum, trust * (trials * loss + score * binomial), len(state))
+        trials = totals(stratum, trust * trials, len(state))
 
         weight = parameters.prior.weight
         if parameters.prior.fades:
             on_both = probability @ kept
             doubt = probability @ (1 - probability) / (probability @ (1 - kept) + 0.5)
             weight *= min(2 * doubt + max(1 - on_both, 0), 1)
-        aim = pool_losses(lost, trials, state, parameters.prior.rate, weight)
+        aim = pool_losses(lost, trials, state, usual, weight)
         rate = parameters.losses[tag].rate
         parameters.losses[tag] = replace(aim, rate=rate + self._paces[tag].of(aim.rate - rate))
         return weight

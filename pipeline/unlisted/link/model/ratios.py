@@ -16,6 +16,8 @@ _PRIOR_PAIRS = 25
 _KNOTS = np.arange(2.0, 17.0, 2.0)
 # How far the log ratio is expected to be out: overall, from knot to knot, and at one level.
 _OVERALL_ERROR, _KNOT_ERROR, _LEVEL_ERROR = 0.3, 0.25, 0.4
+# Values that seem rarest are partly those counted too low, so large log ratios run high.
+_OVERSTATED_FROM, _OVERSTATED_BY = 8.0, 0.06
 _LARGEST_LOG_RATIO = 60.0
 
 
@@ -32,7 +34,11 @@ class Grading:
         self.covariance = np.eye(size) * _LEVEL_ERROR**2
         self.covariance[: len(knots), : len(knots)] = walk
         self.prior_precision = np.linalg.inv(self.covariance)
-        self.correction = np.zeros(size)
+        self.prior_correction = np.zeros(size)
+        self.prior_correction[: len(knots)] = _OVERSTATED_BY * np.minimum(
+            _OVERSTATED_FROM - _KNOTS, 0
+        )
+        self.correction = self.prior_correction.copy()
         """Mends the log ratio where the frequencies misjudge chance."""
         self.pace = Pace()
         self.loss_response = np.zeros(size)
@@ -104,7 +110,8 @@ class Ratios:
         grading.loss_response = -shared / (loss_score @ loss_score + loss_precision)
         information = weighted.T @ weighted + np.outer(shared, grading.loss_response)
         grading.covariance = np.linalg.inv(information + grading.prior_precision)
-        gradient = self.features.T @ score - grading.prior_precision @ grading.correction
+        pull = grading.prior_precision @ (grading.correction - grading.prior_correction)
+        gradient = self.features.T @ score - pull
         step = grading.covariance @ gradient
         # The information is estimated from the scores, and may be too small.
         grading.correction += grading.pace.of(0.8 * step / max(np.abs(step).max() / 0.6, 1))

@@ -9,8 +9,6 @@ from unlisted.report.summary.tables import main_table
 from unlisted.report.summary.workbook import write_workbook
 from unlisted.results import Results
 
-__all__ = ["write_summary"]
-
 
 def write_summary(results: Results, folder: Path) -> None:
     release = prepare_release(results)
