@@ -26,7 +26,6 @@ from unlisted_flows.publish_switch import Switch
 from unlisted_sql.manifest import Manifest, read_manifest
 from unlisted_sql.store import Store, make_confidential_folder, open_store
 
-
 _WAIT_SECONDS = 3600
 _KILLED = "it was killed, or its machine stopped, before it finished"
 

@@ -16,7 +16,6 @@ from unlisted.estimate.likelihood.partial_model import PartialModel, solve_parti
 from unlisted.estimate.likelihood.sizes import Size
 from unlisted.estimate.numerics import normal_quantile
 
-
 FIGURES = ["estimate", "se", "lower", "upper"]
 # With fewer matches than this, a category's own chances are little more than noise.
 OWN_CHANCES_FROM = 2.5

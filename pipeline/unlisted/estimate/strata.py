@@ -12,7 +12,6 @@ from unlisted.estimate.catalogue import CORRECTED, USUAL, Row, Stratum
 from unlisted.estimate.counts import capped_overlap
 from unlisted.estimate.totals import add_strata
 
-
 LIST_ODDS_RATIOS = (0.5, 0.75, 1.0, 1.5, 2.0, 3.0)
 TAG_ODDS_RATIOS = (1.0, 1.5, 2.0, 3.0, 5.0)
 FIGURES = ["estimate", "se", "lower", "upper"]

@@ -8,7 +8,6 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-
 # Some spreadsheets skip leading spaces, and take the full-width signs for the plain ones.
 _FORMULA = r"^(?:[\t\r\n]|[\s\pZ\x{feff}]*[=+\-@＝＋－＠])"
 _NEGATIVE_NUMBER = r"^-\d+(?:\.\d+)?(?:e[-+]?\d+)?$"
