@@ -1,6 +1,7 @@
 """python -m benchmarks.speed"""
 
 import argparse
+import compileall
 import sys
 import time
 from collections.abc import Sequence
@@ -82,6 +83,9 @@ def _median(runs: list[Run]) -> Run:
 
 def main() -> int:
     arguments = _parse()
+    # Installed packages have their bytecode; a checkout may not.
+    for folder in ("config", "pipeline", "sql", "flows", "benchmarks"):
+        compileall.compile_dir(tables.ROOT / folder, quiet=1)
     measured: dict[str, dict[str, Run]] = {}
     for name in (name for name in CASES if name in arguments.cases):
         tools = arguments.tools or CASES[name].tools

@@ -7,6 +7,7 @@ depends on how small: there is then nothing to work back from.
 
 import math
 from collections.abc import Mapping
+from itertools import product
 from typing import Any
 
 from unlisted.estimate.counts import LEAST_OVERLAP
@@ -47,15 +48,18 @@ def covering_range(counts: Counts, headline: str, threshold: int) -> Figure:
     if min(overlap, _groups(counts, "m")[0]) < threshold:
         return Figure()
     unknown = [name for name in ("n1", "n2") if counts[name] - overlap < threshold]
-    least, most = (
-        modelled_stratum({**counts, "m2": overlap, **dict.fromkeys(unknown, size)}).row(
+    # Every size is tried, since a log-normal limit can rise and then fall.
+    possible = range(math.ceil(overlap), math.ceil(overlap) + threshold)
+    rows = [
+        modelled_stratum({**counts, "m2": overlap, **dict(zip(unknown, sizes, strict=True))}).row(
             headline, "score"
         )
-        for size in (math.ceil(overlap), math.ceil(overlap) + threshold - 1)
-    )
-    if not math.isfinite(least.lower + most.upper):
+        for sizes in product(possible, repeat=len(unknown))
+    ]
+    if not all(math.isfinite(row.lower + row.upper) for row in rows):
         return Figure()
-    return Figure(None, math.floor(round(least.lower, 6)), math.ceil(round(most.upper, 6)))
+    lower, upper = min(row.lower for row in rows), max(row.upper for row in rows)
+    return Figure(None, math.floor(round(lower, 6)), math.ceil(round(upper, 6)))
 
 
 def _groups(counts: Counts, column: str) -> tuple[float, float, float]:

@@ -6,7 +6,7 @@ from itertools import product
 
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from tests.pipeline.report.summary.cases import everything_in, publish, results_of, stratum
@@ -115,6 +115,7 @@ def test_what_each_kind_of_line_shows(tmp_path, counts, status):
     st.integers(0, 300),
     st.sampled_from(["chapman_tag_loss", "petersen_tag_loss", "cptlm"]),
 )
+@example(249.0, 0, 4, "cptlm")
 def test_a_widened_range_holds_the_true_interval(both, only_1, only_2, headline):
     whole = -int(-both // 1)
     counts = stratum("Gombe", 2020, whole + only_1, whole + only_2, both)
