@@ -67,6 +67,7 @@ def link_records(
     repeats = merge_repeats(Pairs(units, within, verdict), scales)
     repeat_pairs = list_repeats(repeats, selves, labels, entries, decisions)
     first_entry, households = repeats.person, repeats.parameters.households
+    warnings = notes.repeat_warnings(repeats)
     del within, repeats
 
     progress("Fitting the two-tag model")
@@ -90,7 +91,7 @@ def link_records(
         pairs,
         counts,
         category_histories(overlap, counts, records[by], person_of_row) if by else None,
-        notes.run_warnings(overlap, decisions, labels),
+        warnings + notes.run_warnings(overlap, decisions, labels),
     )
 
 

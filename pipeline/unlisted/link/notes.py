@@ -7,6 +7,7 @@ from unlisted.link.arrays import Array, totals
 from unlisted.link.candidates import CROWDED
 from unlisted.link.decisions import Decisions
 from unlisted.link.overlap import Overlap
+from unlisted.link.repeats import Repeats
 
 ONE_TAG = "only one tag is usable, so the overlap is not corrected for lost tags"
 NOT_CONVERGED = "the linkage model did not converge, so the overlap is unreliable"
@@ -53,6 +54,11 @@ def model_warnings(overlap: Overlap) -> list[str]:
         for label, loss in zip("AB", parameters.losses, strict=True)
         if loss.trials < _FEWEST_TRIALS
     ]
+
+
+def repeat_warnings(repeats: Repeats) -> list[str]:
+    unsettled = "the model of repeat visits did not converge, so n1 and n2 may be a little out"
+    return [] if repeats.converged else [unsettled]
 
 
 def run_warnings(overlap: Overlap, decisions: Decisions, labels: list[str]) -> list[str]:

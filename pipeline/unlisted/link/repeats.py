@@ -32,6 +32,7 @@ class Repeats:
     probability: Array
     kept: list[Array]
     parameters: Parameters
+    converged: bool
 
 
 class _AnyPair:
@@ -63,7 +64,7 @@ def merge_repeats(pairs: Pairs, scales: list[list[Scale]]) -> Repeats:
     sample = pairs.sample(_LEARNED_FROM)
     structure = _AnyPair(sample, np.full(2, 0.1))
     mixture = Mixture(parameters, sample, structure)
-    mixture.fit(0.02, learn_shared=True)
+    converged = mixture.fit(0.02, learn_shared=True)
     if sample is not pairs:
         structure = _AnyPair(pairs, structure.rate)
         mixture = Mixture(parameters, pairs, structure)
@@ -78,7 +79,7 @@ def merge_repeats(pairs: Pairs, scales: list[list[Scale]]) -> Repeats:
     probability = np.where(pairs.verdict, pairs.verdict == SAME, odds / (1 + odds))
     allowed = (pairs.verdict != UNDECIDED) | _not_relatives(mixture, loss_is_known)
     person = _join(pairs, (probability > 0.5) & allowed, probability)
-    return Repeats(pairs, person, probability, mixture.kept, parameters)
+    return Repeats(pairs, person, probability, mixture.kept, parameters, converged)
 
 
 def _not_relatives(mixture: Mixture, loss_is_known: bool) -> Array:

@@ -86,7 +86,9 @@ def test_learning_from_some_strata_gives_nearly_the_same(simulation, results, mo
 
 def test_a_fit_that_does_not_settle_says_so(simulation, monkeypatch):
     monkeypatch.setattr("unlisted.link.model.mixture.MOST_ROUNDS", 2)
-    assert headline(unlisted.run(*simulation.exports))["notes"].str.contains("converge").all()
+    results = unlisted.run(*simulation.exports)
+    assert headline(results)["notes"].str.contains("converge").all()
+    assert any("repeat visits did not converge" in warning for warning in results.warnings)
 
 
 def test_sizes_by_sex_allow_for_women_being_listed_less():
