@@ -85,7 +85,7 @@ def test_groups_are_numbered_as_pandas_would(keys):
 def test_the_quick_test_of_letters_hides_no_slip(word, place, letter):
     slip = word[:place] + letter + word[place + 1 :]
     lexicon, (codes,) = encode([pd.Series([word, slip], dtype="category")], width=1)
-    speller = Speller(lexicon, *np.zeros((2, len(lexicon.words)), bool))
+    speller = Speller.without_names(lexicon)
     assert OSA.distance(word, slip) <= 1
     assert speller.levels(codes[0], codes[1])[0] <= SLIP
 

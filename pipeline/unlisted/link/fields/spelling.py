@@ -39,6 +39,12 @@ class Speller:
     """Words known to be names of their own. Two of them differ, however alike (Aminu, Amina)."""
     dates: bool = False
 
+    @classmethod
+    def without_names(cls, lexicon: Lexicon, *, dates: bool = False) -> "Speller":
+        """For text in which any word may be a slip of any other."""
+        none = np.zeros(len(lexicon.words), bool)
+        return cls(lexicon, none, none, dates)
+
     def levels(self, left: Array, right: Array) -> Array:
         letters, others = self.lexicon.letters.take(left), self.lexicon.letters.take(right)
         level = np.full(len(left), DIFFERENT, np.int8)

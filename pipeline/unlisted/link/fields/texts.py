@@ -27,7 +27,7 @@ class Texts(Field):
         encoded = [encode([columns[name]], width=1, split=False) for name in columns]
         self.codes = np.hstack([matrix for _, (matrix,) in encoded])
         self.spellers = [
-            Speller(lexicon, *np.zeros((2, len(lexicon.words)), bool), dates=is_date)
+            Speller.without_names(lexicon, dates=is_date)
             for (lexicon, _), is_date in zip(encoded, dates, strict=True)
         ]
         self.roots = [find_roots(lexicon, shortest=5) for lexicon, _ in encoded]
