@@ -21,3 +21,10 @@ def _beside_config(path: Path, info: ValidationInfo) -> Path:
 
 ConfigPath = Annotated[Path, AfterValidator(_beside_config)]
 """A path or pattern; a relative one starts from the configuration file's folder."""
+
+
+def read_text(path: Path) -> str:
+    """Notepad saves with a byte-order mark, or as UTF-16."""
+    content = path.read_bytes()
+    utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+    return content.decode("utf-16" if utf16 else "utf-8-sig")

@@ -10,7 +10,7 @@ from pydantic import Field, ValidationError
 from unlisted_config.errors import InputError
 from unlisted_config.lists import ListSettings, ReadingSettings
 from unlisted_config.operation import OperationSettings
-from unlisted_config.section import Section
+from unlisted_config.section import Section, read_text
 from unlisted_config.store import StoreSettings
 from unlisted_config.summary import SummarySettings
 from unlisted_config.tags import Tags
@@ -48,10 +48,7 @@ def load_settings(config: Config = None) -> Settings:
 
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
-        content = path.read_bytes()
-        # Notepad saves with a byte-order mark, or as UTF-16.
-        utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-        return tomllib.loads(content.decode("utf-16" if utf16 else "utf-8-sig"))
+        return tomllib.loads(read_text(path))
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror})") from None
     except UnicodeDecodeError:

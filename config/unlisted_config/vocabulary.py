@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, ValidationInfo
 
-from unlisted_config.section import ConfigPath, Section
+from unlisted_config.section import ConfigPath, Section, read_text
 
 FILLER = "-"
 """The headword of a category's words that mean nothing."""
@@ -40,9 +40,7 @@ def _table_or_file(value: Any, info: ValidationInfo) -> Any:
         return value
     path = TypeAdapter(ConfigPath).validate_python(value, context=info.context)
     try:
-        content = path.read_bytes()
-        utf16 = content[:2] in (b"\xff\xfe", b"\xfe\xff")
-        return _parse(content.decode("utf-16" if utf16 else "utf-8-sig"))
+        return _parse(read_text(path))
     except OSError as error:
         raise ValueError(f"{path} cannot be read ({error.strerror})") from None
     except UnicodeDecodeError:

@@ -66,13 +66,15 @@ def _paths_in(value: Any) -> Iterator[Path]:
             yield from _paths_in(item)
 
 
+def file_checksum(path: Path) -> str:
+    with path.open("rb") as content:
+        return hashlib.file_digest(content, "sha256").hexdigest()
+
+
 def _digest_file(path: Path) -> str | None:
     """A file that cannot be read is left for its reader to complain of."""
     try:
-        if not path.is_file():
-            return None
-        with path.open("rb") as content:
-            return hashlib.file_digest(content, "sha256").hexdigest()
+        return file_checksum(path) if path.is_file() else None
     except OSError as error:
         if is_passing(error):
             raise

@@ -10,7 +10,6 @@ with claim_output(out, url) as store:
 """
 
 import errno
-import hashlib
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -22,6 +21,7 @@ from pydantic import SecretStr
 
 from unlisted.results import Results
 from unlisted_flows.failures import describe_failure
+from unlisted_flows.fingerprint import file_checksum
 from unlisted_flows.publish_switch import Switch
 from unlisted_sql.manifest import Manifest, read_manifest
 from unlisted_sql.store import Store, make_confidential_folder, open_store
@@ -79,7 +79,7 @@ def is_up_to_date(store: Store, fingerprint: str) -> bool:
     if run.fingerprint != fingerprint or not run.holds_records:
         return False
     return all(
-        (store.out / name).is_file() and _checksum(store.out / name) == checksum
+        (store.out / name).is_file() and file_checksum(store.out / name) == checksum
         for name, checksum in shown.files.items()
     )
 
@@ -102,7 +102,7 @@ def publish(results: Results, store: Store, run_id: int) -> None:
         with ThreadPoolExecutor(1) as pool:
             saved = pool.submit(store.save, run_id, results)
             write_reports(results, switch.staging)
-            files = {name: _checksum(switch.staging / name) for name in switch.staged()}
+            files = {name: file_checksum(switch.staging / name) for name in switch.staged()}
             Manifest(run_id, run.token, _location(store), files).write(switch.staging)
             saved.result()
         switch.prepare(previous.files if previous else ())
@@ -163,8 +163,3 @@ def _end_runs(store: Store, outcome: Literal["failed", "interrupted"], message: 
 
 def _location(store: Store) -> str:
     return "" if store.is_default else store.database.name
-
-
-def _checksum(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

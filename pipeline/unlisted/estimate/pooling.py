@@ -56,10 +56,10 @@ def stratified_total(
     def row(stratum: Stratum, name: str) -> Row:
         return stratum.row(name, method, level, draws=draws, seed=seed)
 
+    years = ADDS_YEARS if table.from_a_run and _spans_years(table, by) else ""
     labels, results = [], []
     for label, strata in _groups(table, by):
         paired, pooled = _paired(strata), _pooled(strata)
-        years = ADDS_YEARS if table.from_a_run and _spans_years(table, by) else ""
         for name in names:
             summed = add_strata(paired, [row(stratum, name) for stratum in paired], level)
             for total, figures, used in (
@@ -95,7 +95,7 @@ def _groups(table: CountTable, by: Sequence[str]) -> Iterator[tuple[dict[Any, An
         raise InputError("totals and their tests need two lists: n1, n2 and their overlap")
     if table.rows.astype(str).map(_TOTAL_LABEL.fullmatch).notna().any(axis=None):
         raise InputError("a row is itself labelled a total, and would count twice: remove it")
-    wanted = [plain_name(name) for name in ([by] if isinstance(by, str) else by)]
+    wanted = _plain_names(by)
     found = find_columns(table.rows.columns, wanted)
     if missing := [name for name in wanted if name not in found]:
         raise InputError(f"there is no column called {missing[0]} to total by")
@@ -106,13 +106,17 @@ def _groups(table: CountTable, by: Sequence[str]) -> Iterator[tuple[dict[Any, An
         yield label, [table.strata[position] for position in rows.index]
 
 
+def _plain_names(by: Sequence[str]) -> list[str]:
+    return [plain_name(name) for name in ([by] if isinstance(by, str) else by)]
+
+
 def _paired(strata: list[Stratum]) -> list[Stratum]:
     return [stratum for stratum in strata if stratum.uncorrected] or strata
 
 
 def _spans_years(table: CountTable, by: Sequence[str]) -> bool:
     several = "year" in table.rows and table.rows["year"].nunique() > 1
-    return several and "year" not in map(plain_name, [by] if isinstance(by, str) else by)
+    return several and "year" not in _plain_names(by)
 
 
 def _overlaps(strata: Sequence[Stratum], *, corrected: bool) -> list[Overlap]:

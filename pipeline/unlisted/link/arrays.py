@@ -27,10 +27,8 @@ def first_with_key(keys: Array) -> Array:
     several times faster than sorting or `pandas.factorize`, and this is the linker's inner loop.
     """
     if len(keys) and (span := int(keys.max()) - int(keys.min()) + 1) <= 8 * len(keys):
-        slots, table = (
-            np.subtract(keys, keys.min(), dtype=np.intp, casting="unsafe"),
-            np.empty(span, np.intp),
-        )
+        slots = np.subtract(keys, keys.min(), dtype=np.intp, casting="unsafe")
+        table = np.empty(span, np.intp)
         table[slots[::-1]] = np.arange(len(keys) - 1, -1, -1)
         return table.take(slots)
     keys = keys.astype(np.uint64, copy=False)
@@ -97,3 +95,13 @@ def occurrences(ids: Array) -> Array:
 def totals(index: Array, weights: Array, size: int) -> Array:
     """`np.bincount`, but of floats even when there is nothing to add."""
     return np.bincount(index, weights, size).astype(float, copy=False)
+
+
+def pair_codes(one: Array, other: Array) -> Array:
+    """One number for each ordered pair of codes."""
+    return (one.astype(np.int64) << 32) + other
+
+
+def count_by_list(stratum: Array, side: Array, strata: int) -> Array:
+    """A row for each stratum, a column for each list."""
+    return np.bincount(stratum * 2 + side, minlength=2 * strata).reshape(-1, 2)

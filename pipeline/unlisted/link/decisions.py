@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from unlisted.link.arrays import Array
+from unlisted.link.arrays import Array, pair_codes
 from unlisted.link.keys import record_keys
 
 SAME, UNDECIDED, DIFFERENT = 1, 0, -1
@@ -24,9 +24,9 @@ class Decisions:
         """The verdict on each pair of units, where `unit` says which one each row belongs to."""
         verdict = np.zeros(len(left), np.int8)
         if len(self.verdict):
-            decided = pd.Series(self.verdict, _pair_codes(*unit[self.rows].T))
+            decided = pd.Series(self.verdict, _unordered_codes(*unit[self.rows].T))
             decided = decided[~decided.index.duplicated(keep="last")]
-            verdict[:] = decided.reindex(_pair_codes(left, right), fill_value=UNDECIDED)
+            verdict[:] = decided.reindex(_unordered_codes(left, right), fill_value=UNDECIDED)
         return verdict
 
 
@@ -48,5 +48,5 @@ def locate_decisions(
     return Decisions(rows[usable], verdict[usable], int(np.sum(~usable)))
 
 
-def _pair_codes(one: Array, other: Array) -> Array:
-    return (np.minimum(one, other).astype(np.int64) << 32) + np.maximum(one, other)
+def _unordered_codes(one: Array, other: Array) -> Array:
+    return pair_codes(np.minimum(one, other), np.maximum(one, other))

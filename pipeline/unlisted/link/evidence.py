@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from unlisted.link.arrays import Array, sorted_distinct
+from unlisted.link.arrays import Array, count_by_list, sorted_distinct
 from unlisted.link.candidates import TagIndex
 from unlisted.link.chance import Pool
 from unlisted.link.fields.base import Scale, TagCompare
@@ -80,9 +80,9 @@ def gather_evidence(state: StateRecords) -> tuple[Evidence, Array]:
     """The pairs that either tag finds, within and across the lists; and each record's reaches."""
     size = len(state.rows)
     frame = pd.DataFrame({"side": state.pool.side, "year": state.year})
-    longer_list = np.bincount(state.year * 2 + state.pool.side, minlength=2 * state.year.max() + 2)
+    longer_list = count_by_list(state.year, state.pool.side, state.year.max() + 1).max(axis=1)
     breadth = np.clip(_SEARCHED_WIDELY / size, 1, _WIDEST)
-    narrowing = longer_list.reshape(-1, 2).max(axis=1) / (_NARROWED_TO * breadth)
+    narrowing = longer_list / (_NARROWED_TO * breadth)
     bar = np.log(np.maximum(narrowing, _LEAST_RATIO))
     # Copies, since counting chance adds large tables that should go when this returns.
     tags = [tag.take(np.arange(size)) for tag in state.tags]

@@ -26,10 +26,6 @@ class Strata:
     def __len__(self) -> int:
         return len(self.state)
 
-    def count(self, stratum: Array, side: Array) -> Array:
-        """How many of the given entries each stratum has on each list."""
-        return np.bincount(stratum * 2 + side, minlength=2 * len(self)).reshape(-1, 2)
-
 
 @dataclass(frozen=True, repr=False)
 class Entries:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from unlisted.link import notes
-from unlisted.link.arrays import Array, totals
+from unlisted.link.arrays import Array, count_by_list, totals
 from unlisted.link.counts import count_overlap
 from unlisted.link.decisions import locate_decisions
 from unlisted.link.evidence import Evidence, StateRecords, gather_evidence
@@ -79,7 +79,7 @@ def link_records(
     del across
 
     counts = pd.concat([strata.names, count_overlap(overlap, labels, entries.stratum)], axis=1)
-    counts[["rows_1", "rows_2"]] = strata.count(strata.of_row, side)
+    counts[["rows_1", "rows_2"]] = count_by_list(strata.of_row, side, len(strata))
     counts["notes"] = notes.stratum_notes(overlap, counts, _unmerged(repeat_pairs, strata))
     pairs = pd.concat([list_links(overlap, labels, entries), repeat_pairs], ignore_index=True)
     for place, column in enumerate(("state", "year"), start=1):

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from unlisted.link.arrays import Array, first_of_group, group_ids
-from unlisted.link.decisions import SAME, Decisions
+from unlisted.link.arrays import Array, first_of_group, group_ids, pair_codes
+from unlisted.link.decisions import SAME, UNDECIDED, Decisions
 from unlisted.link.evidence import Evidence, prior_log_ratio
 from unlisted.link.fields.base import Scale
 from unlisted.link.model.households import Households
@@ -47,10 +47,10 @@ def find_overlap(
     verdict = decisions.between(person_of_row, left, right)
     partner, overruled = _known_partners(decisions, person_of_row, people.side)
     # A known link settles both of its people.
-    verdict[(verdict == SAME) & (partner[left] != right)] = 0
-    open_or_decided = (verdict != 0) | ((partner[left] < 0) & (partner[right] < 0))
-    weighed = np.flatnonzero(open_or_decided & evidence.found)
-    unfound = np.flatnonzero((verdict != 0) & ~evidence.found)
+    verdict[(verdict == SAME) & (partner[left] != right)] = UNDECIDED
+    decided, found = verdict != UNDECIDED, evidence.found
+    weighed = np.flatnonzero(found & (decided | ((partner[left] < 0) & (partner[right] < 0))))
+    unfound = np.flatnonzero(decided & ~found)
     entries = evidence.take(weighed)
     pairs = Pairs(people, Evidence(left[weighed], right[weighed], entries.tags), verdict[weighed])
 
@@ -86,7 +86,7 @@ def _best_of_each(evidence: Evidence, person: Array, scales: list[list[Scale]]) 
         for each, tag in zip(scales, rivals.tags, strict=True)
     )
     order = np.argsort(-(strength + 100 * rivals.found), kind="stable")
-    ids = group_ids(((person[rivals.left].astype(np.int64) << 32) + person[rivals.right])[order])
+    ids = group_ids(pair_codes(person[rivals.left], person[rivals.right])[order])
     chosen = ~contested
     chosen[np.flatnonzero(contested)[order[first_of_group(ids)]]] = True
     return np.flatnonzero(chosen)

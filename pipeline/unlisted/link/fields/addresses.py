@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from unlisted.link.arrays import Array, first_of_group, group_ids, mix
+from unlisted.link.arrays import Array, first_of_group, group_ids, mix, pair_codes
 from unlisted.link.chance import Pool, chance_given, others, value_chance
 from unlisted.link.fields.base import Field, Grade, Scale
 from unlisted.link.words import MISSING, encode, find_roots
@@ -68,9 +68,8 @@ class Addresses(Field):
         words = np.take_along_axis(self.words, np.argsort(rarity, axis=1, kind="stable"), axis=1)
         words = words[:, : max((words >= 0).sum(axis=1).max(), 1)]
         self.value = group_ids(mix(*words.T))
-        self.distinct = words[first_of_group(self.value)]
         weight = np.bincount(self.value, pool.counted)
-        self.by_place = np.ascontiguousarray(self.distinct.T)
+        self.by_place = np.ascontiguousarray(words[first_of_group(self.value)].T)
         # Sets of an address's words are bits, the rarest word's lowest.
         every, self.numbers = (
             np.packbits(chosen, axis=0, bitorder="little")[0]
@@ -129,7 +128,7 @@ class Addresses(Field):
         pair, value = np.nonzero(words[later] >= 0)
         later, rarer = later.take(pair), rarer.take(pair)
         word, context = words[later, value], words[rarer, value]
-        both = others((word.astype(np.int64) << 32) + context, weight.take(value))
+        both = others(pair_codes(word, context), weight.take(value))
         tie = _TIE * ~(self.is_number.take(word) | self.is_number.take(context))
         self.given[later, rarer, value] = -np.log(
             chance_given(chance.take(word), both, holders.take(context), tie, weight=2)

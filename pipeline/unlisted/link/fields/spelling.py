@@ -7,7 +7,7 @@ import numpy as np
 from rapidfuzz.distance import OSA, JaroWinkler, Prefix
 from rapidfuzz.process import cdist, cpdist
 
-from unlisted.link.arrays import Array, first_of_group, group_ids
+from unlisted.link.arrays import Array, first_of_group, group_ids, pair_codes
 from unlisted.link.words import Lexicon
 
 EQUAL, SLIP, SIMILAR, RIVAL, INITIAL, DIFFERENT, ABSENT = range(7)
@@ -56,7 +56,7 @@ class Speller:
         alike = unshared <= (2 if self.dates else np.minimum((fewer + 1) // 3, 2))
         unequal = np.flatnonzero(alike & (level == DIFFERENT))
         if len(unequal):
-            ids = group_ids((left[unequal].astype(np.int64) << 32) + right[unequal])
+            ids = group_ids(pair_codes(left[unequal], right[unequal]))
             first = unequal[first_of_group(ids)]
             level[unequal] = self._grade(left[first], right[first], cpdist)[ids]
         return level

@@ -1,10 +1,11 @@
 """The pairs that one fit of the model weighs."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from unlisted.link.arrays import Array
+from unlisted.link.arrays import Array, count_by_list
 from unlisted.link.evidence import Evidence
 
 
@@ -19,11 +20,9 @@ class Units:
     referred: Array
     state_of_stratum: Array
 
-    @property
+    @cached_property
     def sizes(self) -> Array:
-        """A row for each stratum, a column for each list."""
-        cells = 2 * len(self.state_of_stratum)
-        return np.bincount(self.stratum * 2 + self.side, minlength=cells).reshape(-1, 2)
+        return count_by_list(self.stratum, self.side, len(self.state_of_stratum))
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,7 +31,7 @@ class Pairs:
     evidence: Evidence
     verdict: Array
 
-    @property
+    @cached_property
     def stratum(self) -> Array:
         return self.units.stratum[self.evidence.left]
 
