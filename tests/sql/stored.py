@@ -64,9 +64,11 @@ def is_on_disk(store, text):
         return any(text.encode() in file.read_bytes() for file in path.parent.glob(f"{path.name}*"))
     with store.database.outside_transaction() as connection:
         connection.exec_driver_sql("CHECKPOINT")
+        # The server deletes files as it works, so one that was listed may be gone when it is read.
         return connection.exec_driver_sql(
-            "SELECT bool_or(position(%s IN pg_read_binary_file(folder || '/' || file)) > 0) "
-            "FROM (SELECT 'base/' || oid AS folder FROM pg_database "
-            "WHERE datname = current_database()) AS here, pg_ls_dir(folder) AS file",
+            "SELECT bool_or(position(%s IN pg_read_binary_file(path, 0, size, true)) > 0) "
+            "FROM (SELECT 'base/' || oid || '/' || pg_ls_dir('base/' || oid) AS path "
+            "FROM pg_database WHERE datname = current_database()) AS files, "
+            "pg_stat_file(path, true)",
             (text.encode(),),
         ).scalar()
