@@ -10,6 +10,7 @@ from unlisted.estimate.catalogue import Stratum
 from unlisted.estimate.columns import find_columns, naming, number, numbered_rows
 from unlisted.estimate.counts import Frequencies, Overlap, check_count, check_overlap
 from unlisted.estimate.history_counts import count_histories
+from unlisted.estimate.likelihood.histories import holds_histories
 from unlisted.estimate.methods.seber import TagMatches
 from unlisted.estimate.strata import modelled_stratum
 from unlisted_config.errors import InputError
@@ -37,7 +38,7 @@ def read_counts(table: pd.DataFrame) -> CountTable:
         raise InputError("two columns have the same name")
     if not len(table):
         raise InputError("there is no row of counts")
-    if "history" in find_columns(table.columns, ["history"]):
+    if holds_histories(table):
         table = count_histories(table)
     columns = _count_columns(table)
     from_a_run = "m2_variance" in columns

@@ -1,50 +1,60 @@
 """A `history, frequency` table as counts, with a row for each value of its other columns."""
 
-import re
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
 
-from unlisted.estimate.columns import find_columns, naming, number, numbered_rows
-from unlisted.estimate.counts import check_count
+from unlisted.estimate.likelihood.histories import NO_FREQUENCY, Histories, read_histories, require
 from unlisted_config.errors import InputError
+
+Counts = dict[str, int]
 
 
 def count_histories(table: pd.DataFrame) -> pd.DataFrame:
-    """`n1, n2, m` for two lists, else `f1, f2, ...`. With no frequency, a row is one person."""
-    columns = find_columns(table.columns, ["history", "frequency"])
-    others = [header for header in table.columns if header not in columns.values()]
-    groups: dict[tuple[Any, ...], Counter[str]] = defaultdict(Counter)
-    lists = 0
-    for place, record in numbered_rows(table):
-        with naming(place):
-            history = _checked_history(record[columns["history"]], lists)
-            people = number("frequency", record.get(columns.get("frequency"), 1))
-            check_count("frequency", people, whole=True)
-        lists = len(history)
-        key = tuple(None if pd.isna(record[header]) else record[header] for header in others)
-        groups[key][history] += int(people or 0)
-    rows = [dict(zip(others, key, strict=True)) | _counts(groups[key], lists) for key in groups]
+    """`n1, n2, m` for two lists, `n1, n2, m_a, m_b, m_ab` for two tags, else `f1, f2, ...`."""
+    histories = read_histories(table)
+    require(histories.frequency % 1 == 0, "the frequency must be a whole number")
+    count, labels = _counter(histories), histories.others[histories.descriptive]
+    keys = map(tuple, labels.astype(object).where(labels.notna(), None).to_numpy())
+    strata: dict[tuple[Any, ...], Counter[str]] = defaultdict(Counter)
+    for key, history, people in zip(keys, histories.history, histories.frequency, strict=True):
+        strata[key][history] += int(people)
+    if not histories.counted and 2 * len(strata) > len(labels):
+        raise InputError(f"{NO_FREQUENCY}, and the other columns would make most rows a stratum")
+    rows = [dict(zip(labels, key, strict=True)) | count(people) for key, people in strata.items()]
     return pd.DataFrame(rows)
 
 
-def _checked_history(cell: Any, lists: int) -> str:
-    history = cell.strip() if isinstance(cell, str) else ""
-    if not re.fullmatch("[01]{2,}", history) or lists not in (0, len(history)):
+def _counter(histories: Histories) -> Callable[[Counter[str]], Counts]:
+    require(
+        histories.history.str.fullmatch("[01]+"),
+        "a history must be a 0 or 1 for each list: `unlisted fit` takes other kinds",
+    )
+    if not histories.like_tag_loss:
+        return _two_lists if histories.lists == 2 else _many_lists
+    if histories.history.str.match("10|01").any():
         raise InputError(
-            "history must be text with a 0 or 1 for each list, such as 01 (a spreadsheet may have "
-            "dropped its leading zeros); `unlisted fit` takes other kinds"
+            "these look like tag-loss histories in which some people have one tag: use `unlisted "
+            "fit --method tag-loss`, or give f1 to f4 if they are four lists"
         )
-    if "1" not in history:
-        raise InputError("history is on no list, and such people cannot have been counted")
-    return history
+    return _two_tags
 
 
-def _counts(people: Counter[str], lists: int) -> dict[str, int]:
-    if lists == 2:
-        m = people["11"]
-        return {"n1": people["10"] + m, "n2": people["01"] + m, "m": m}
+def _two_lists(people: Counter[str]) -> Counts:
+    m = people["11"]
+    return {"n1": people["10"] + m, "n2": people["01"] + m, "m": m}
+
+
+def _two_tags(people: Counter[str]) -> Counts:
+    matches = {"m_a": people["1110"], "m_b": people["1101"], "m_ab": people["1111"]}
+    n1, n2 = people["1100"] + sum(matches.values()), people.total() - people["1100"]
+    return {"n1": n1, "n2": n2, **matches}
+
+
+def _many_lists(people: Counter[str]) -> Counts:
+    lists = len(next(iter(people)))
     frequencies = {f"f{times}": 0 for times in range(1, lists + 1)}
     for history, count in people.items():
         frequencies[f"f{history.count('1')}"] += count

@@ -54,6 +54,29 @@ def test_histories_are_counted_within_the_other_columns():
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "history,count|10,2|01,1|11,3",
+        "History,Freq|10,2|1,1|11,3|0,0",
+        "id,history|1,10|2,10|3,'01|4,11|5,11|6,11",
+    ],
+)
+def test_histories_are_read_as_the_likelihood_models_read_them(text):
+    assert estimate_table(table(text), ["petersen"])["estimate"].tolist() == [5 * 4 / 3]
+
+
+def test_tag_loss_histories_are_two_lists_and_not_four():
+    histories = table("history,frequency|1100,43|1110,2|1101,1|1111,4|0010,3")
+    counts = table("n1,n2,m_a,m_b,m_ab|50,10,2,1,4")
+    pd.testing.assert_frame_equal(estimate_table(histories), estimate_table(counts))
+
+
+def test_sparse_histories_of_four_lists_stay_four_lists():
+    results = estimate_table(table("history,frequency|1000,9|0100,8|0010,7|0001,6|1100,5"))
+    assert results[["f1", "f2", "f3", "f4"]].to_numpy().tolist() == [[30, 5, 0, 0]]
+
+
+@pytest.mark.parametrize(
     "text", ["history,frequency|100,35|001,25|101,25|111,15", "f1,f2,f3,f4|60,25,15,"]
 )
 def test_three_lists_get_the_coverage_estimator(text):
@@ -75,7 +98,11 @@ def test_three_lists_get_the_coverage_estimator(text):
         ("a,b|1,2", "n1 and n2 are missing"),
         ("f1,f3|1,2", "f2 is missing"),
         ("n1,n2,m", "no row"),
-        ("history,frequency|10,5|1,5", "row 3: history must be text"),
+        ("history,frequency|10,5|01,5|1,5", "row 4: this history's length"),
+        ("history,frequency|1100,5|111X,5", "row 3: .* `unlisted fit` takes"),
+        ("history,frequency|1100,9|1111,5|1000,5|1010,2|0010,9", "--method tag-loss"),
+        ("history,sex,people|10,F,9|11,F,5|10,M,7|11,M,2", "no column named 'frequency'"),
+        ("history,frequency|10,5|11,2.5", "row 3: the frequency must be a whole number"),
         ("history,frequency|00,5", "on no list"),
         ("history,frequency|10,", "frequency must be a number"),
     ],

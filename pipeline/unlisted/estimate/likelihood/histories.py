@@ -1,21 +1,27 @@
 """A table of capture histories, checked once and grouped by covariates."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from unlisted.estimate.columns import plain_name
 from unlisted.estimate.counts import LARGEST_COUNT
 from unlisted.estimate.likelihood.newton import Array
 from unlisted_config.errors import InputError
 
 HistoryTable: TypeAlias = pd.DataFrame | Mapping[str, float]
 
+NO_FREQUENCY = "there is no column named 'frequency'"
+
 _HISTORY = ("history", "cap_hist")
 _FREQUENCY = ("frequency", "freq", "count")
-_MISSING = ("", "NA", "N/A", "NaN", "nan")
+_MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "?")
+_IDENTIFIER = "id"
+# Each of a person's tags is found again, lost, or was never given.
+_TAGGED = ("1100", "1111", "1110", "1101", "1000", "1010", "0100", "0101")
 _MOST_LEVELS = 12
 
 
@@ -44,10 +50,23 @@ class Histories:
     history: pd.Series
     frequency: pd.Series
     others: pd.DataFrame
+    counted: bool
+    """Whether the table gave frequencies. If not, each row is one person."""
 
     @property
     def lists(self) -> int:
         return len(self.history.iloc[0])
+
+    @property
+    def like_tag_loss(self) -> bool:
+        """Four digits may be four lists, but those would fill more of their 15 histories."""
+        untagged = set(self.history.unique()).difference(_TAGGED)
+        return len(untagged) <= 1 and untagged <= {"0010", "0001", "0011"}
+
+    @property
+    def descriptive(self) -> list[str]:
+        """The other columns, but for one that only tells the rows apart."""
+        return [name for name in self.others if name.casefold() != _IDENTIFIER]
 
     def total(self, chosen: pd.Series) -> float:
         return float(self.frequency[chosen].sum())
@@ -67,7 +86,7 @@ class Histories:
         if name not in self.others:
             raise InputError(f"there is no column named {name!r}")
         text = _text(self.others[name])
-        return text.mask(text.isin(_MISSING), "")
+        return text.mask(text.str.casefold().isin(_MISSING), "")
 
     def covariate(self, name: str) -> pd.Series:
         """Numbers if it holds numbers, else text."""
@@ -80,10 +99,10 @@ class Histories:
             require(numbers.notna(), f"{name!r} is not a number, as it is in most rows")
         return numbers if numbers.notna().all() else text
 
-    def usual_covariates(self, reserved: Iterable[str | None]) -> dict[str, bool]:
+    def usual_covariates(self, reserved: Collection[str | None]) -> dict[str, bool]:
         """The columns worth trying unasked, and whether each is continuous."""
         found = {}
-        for name in self.others.columns.difference(["id", "ID", *filter(None, reserved)], False):
+        for name in (name for name in self.descriptive if name not in reserved):
             try:
                 values = self.covariate(name)
             except InputError:
@@ -110,6 +129,10 @@ def label(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
+def holds_histories(table: pd.DataFrame) -> bool:
+    return _find(table, _HISTORY) is not None
+
+
 def read_histories(table: HistoryTable) -> Histories:
     """A DataFrame's rows go by their index in errors, if that holds distinct whole numbers."""
     if not isinstance(table, pd.DataFrame):
@@ -122,11 +145,11 @@ def read_histories(table: HistoryTable) -> Histories:
     history_column, frequency_column = _find(table, _HISTORY), _find(table, _FREQUENCY)
     if history_column is None:
         raise InputError("there is no column named 'history'")
-    history = _text(table[history_column]).str.lstrip("'")
+    history = _with_leading_zeros(_text(table[history_column]).str.lstrip("'"))
     if frequency_column is not None:
         frequency = _frequencies(table[frequency_column])
     elif history.is_unique and len(history):
-        raise InputError("there is no column named 'frequency'")
+        raise InputError(NO_FREQUENCY)
     else:
         frequency = pd.Series(1.0, table.index)
     _check_lengths(history)
@@ -135,11 +158,21 @@ def read_histories(table: HistoryTable) -> Histories:
         raise InputError("the table holds nobody: empty lists give no estimate")
     require(history[kept].str.strip("0") != "", "people on no list cannot have been counted")
     others = table.drop(columns=list(filter(None, (history_column, frequency_column))))
-    return Histories(history[kept], frequency[kept], others[kept])
+    return Histories(history[kept], frequency[kept], others[kept], frequency_column is not None)
 
 
 def _find(table: pd.DataFrame, names: Sequence[str]) -> str | None:
-    return next((c for name in names for c in table.columns if c.casefold() == name), None)
+    return next((c for name in names for c in table.columns if plain_name(c) == name), None)
+
+
+def _with_leading_zeros(history: pd.Series) -> pd.Series:
+    """A spreadsheet, like pandas, reads 01 as the number 1. Those on list 1 keep the true length.
+
+    If any history still has its zero, none was lost, and a short one is a slip to be refused.
+    """
+    if len(history) and history.str.fullmatch("0|1[01]*").all():
+        return history.str.zfill(history.str.len().max())
+    return history
 
 
 def _text(column: pd.Series) -> pd.Series:
@@ -167,10 +200,7 @@ def _frequencies(column: pd.Series) -> pd.Series:
 def _check_lengths(history: pd.Series) -> None:
     require(history != "", "the history is empty")
     lengths = history.str.len()
-    require(
-        lengths == lengths.mode().max(),
-        "this history's length differs from others'; if leading zeros were lost, save them as text",
-    )
+    require(lengths == lengths.mode().max(), "this history's length differs from the others'")
     require(lengths > 1, "a history needs a character for each of two lists or more")
 
 

@@ -34,6 +34,7 @@ BY_CATEGORY = ("p~category*list", "p~category+list", "p~list", "p~category", "p~
 _PAPERS_OTHERS = ("p~category*list; share~1", "p~category; theta~1", "p~1; theta~1; share~1")
 _PAPERS_WORDS = {"lambda": "share", "λ": "share", "θ": "theta", "k": "category", "t": "list"}
 _PAPERS_TERM = re.compile(r"(p|theta|θ|lambda|λ)\(\s*([kt.](?:\s*[*+]\s*[kt])?)\s*\)")
+_NOT_KNOWN = ("", "u", "unknown", "not known", "not stated", "missing")
 _MOST_CATEGORIES = 100
 
 
@@ -128,7 +129,6 @@ def _labelled(histories: Histories, by: str | None) -> tuple[Histories, list[str
     first, second = history.str[0], history.str[1]
     if history.str.fullmatch("[01]+").all() and (by or "category" in histories.others):
         labels = histories.column(by or "category")
-        labels = labels.mask(labels.str.casefold().isin(["", "u", "unknown"]), UNKNOWN)
         labels = labels.mask(labels == "0", "'0'")
     elif by is not None:
         raise InputError("these histories hold the category already, so no column can give it")
@@ -140,10 +140,11 @@ def _labelled(histories: Histories, by: str | None) -> tuple[Histories, list[str
     else:
         require(history.str.isalnum(), "a category must be a letter or a digit")
         require(
-            (first == second) | (first == "0") | (second == "0"),
+            (first.str.casefold() == second.str.casefold()) | (first == "0") | (second == "0"),
             "a person on both lists keeps the category from list 1, as in MM or UU",
         )
         labels = first.mask(first == "0", second)
+    labels = _one_spelling(labels)
     categories = sorted(set(labels) - {UNKNOWN})
     if not 0 < len(categories) <= _MOST_CATEGORIES:
         raise InputError(
@@ -153,3 +154,9 @@ def _labelled(histories: Histories, by: str | None) -> tuple[Histories, list[str
     kinds = np.where(first == "0", 2, np.where(second == "0", 0, 1))
     cells = [cell_names(label)[kind] for label, kind in zip(labels, kinds, strict=True)]
     return replace(histories, history=pd.Series(cells, history.index)), categories
+
+
+def _one_spelling(labels: pd.Series) -> pd.Series:
+    """Letter case makes no new category: each keeps the spelling of its first row."""
+    folded = labels.str.casefold()
+    return labels.groupby(folded).transform("first").mask(folded.isin(_NOT_KNOWN), UNKNOWN)

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from unlisted.estimate import fit_model, rank_models
+from unlisted.estimate.likelihood.fitting import LIKE_TAG_LOSS, ONE_A_ROW
 from unlisted_config import InputError
 
 PLAIN = {"10": 80, "01": 80, "11": 20}
@@ -19,7 +20,7 @@ AGES = pd.DataFrame({"history": [*PLAIN] * 5, "frequency": 9, "age": range(15)})
         ({**PLAIN, "11": 1e15}, "too large"),
         ({**PLAIN, "00": 4}, "row 3: people on no list"),
         ({**PLAIN, "12": 4}, "row 3: a history must be a 0 or 1"),
-        ({10: 80, 1: 80, 11: 20}, "row 1: .* leading zeros"),
+        ({**PLAIN, "1": 80}, "row 3: this history's length"),
         ({**PLAIN, "Total": 180}, "row 3: this history's length"),
         ({"10": 80, "01": 0}, "list 2 is empty"),
         ({}, "holds nobody"),
@@ -51,6 +52,41 @@ def test_tables_as_spreadsheets_save_them():
         {" History": ["10", "'01", "11 ", "11", "00"], "COUNT": ["8,000", "80", "12,5", 7.5, 0]}
     )
     assert fit_model(table, "conditional", "p~list").estimate == pytest.approx(8020 * 100 / 20)
+
+
+@pytest.mark.parametrize(
+    ("table", "method", "model", "size"),
+    [
+        ({10: 80, 1: 80, 11: 20}, "conditional", "p~list", 500),
+        ({1100: 80, 1111: 20, 10: 80}, "tag-loss", "p~1", 500),
+        (dict.fromkeys([1, 10, 11, 100, 101, 110, 111], 9), "loglinear", "independence", 72),
+    ],
+)
+def test_histories_read_as_numbers_get_their_zeros_back(table, method, model, size):
+    assert fit_model(table, method, model).estimate == pytest.approx(size)
+
+
+def test_a_table_that_may_have_been_misread_says_how_it_was_read():
+    assert ONE_A_ROW in fit_model(AGES.drop(columns="frequency"), "conditional", "p~1").notes
+    tagged = {"1100": 80, "1111": 20, "1110": 5, "1101": 5, "0010": 80}
+    assert LIKE_TAG_LOSS in fit_model(tagged, "loglinear", "independence").notes
+    assert LIKE_TAG_LOSS not in fit_model({**tagged, "0001": 9}, "loglinear", "M0").notes
+    assert not fit_model(tagged, "tag-loss", "p~1").notes
+
+
+def test_neither_letter_case_nor_a_mark_for_unknown_makes_a_category():
+    clean = {"M0": 50, "MM": 12, "0M": 20, "F0": 15, "FF": 9, "0F": 30, "U0": 20, "0U": 40}
+    cased = dict(zip(["M0", "Mm", "0m", "F0", "ff", "0F", "u0", "0U"], clean.values(), strict=True))
+    in_a_column = pd.DataFrame(
+        {
+            "history": ["10", "11", "01"] * 2 + ["10", "01"],
+            "category": ["M", "m", "M", "F", "F", "f", "?", "Not stated"],
+            "frequency": clean.values(),
+        }
+    )
+    right = fit_model(clean, "partial", "p~category*list").sizes
+    for table in (cased, in_a_column):
+        pd.testing.assert_frame_equal(fit_model(table, "partial", "p~category*list").sizes, right)
 
 
 @pytest.mark.parametrize(("value", "cause"), [("", "is empty"), ("adult", "is not a number")])
