@@ -19,6 +19,11 @@ SUPPRESSED = (
     "withheld, and the number listed, where given, is a floor."
 )
 FEW_REFERRED = "A very few people were referred between the agencies. These figures leave them out."
+ONE_LIST = "Only one of the two lists has any records, so no estimate can be made."
+ONLY_REFERRED = (
+    "Once people referred between the agencies are set aside, the lists cannot be compared, so no "
+    "estimate can be made."
+)
 NO_POPULATION = "No population was supplied, so there is no rate."
 SMALL_POPULATION = "The population supplied is smaller than the estimate, so no rate is given."
 UNNAMED_PLACES = "Places with very few people listed are left out, and are not named."
@@ -31,9 +36,6 @@ ALL_LISTED = (
     "unlisted. If one agency sends people to the other, the estimate is too low."
 )
 _PLAIN = {
-    RANGE_ONLY: RANGE_ONLY,
-    SUPPRESSED: SUPPRESSED,
-    notes.ONE_LIST: "Only one of the two lists has any records, so no estimate can be made.",
     notes.NO_OVERLAP: _NO_OVERLAP,
     notes.NOT_FIT: _NO_OVERLAP,
     notes.NO_BOTH_TAG_MATCH: "Nobody matched on both sets of details, so no estimate can be made.",
@@ -67,11 +69,6 @@ _PLAIN = {
     ),
 }
 _SHARE = re.compile(r"\d+%")
-_UNFIT = {notes.NOT_FIT, notes.NO_BOTH_TAG_MATCH, notes.BELOW_SEEN}
-
-
-def is_fit_to_report(text: object) -> bool:
-    return _UNFIT.isdisjoint(notes.split(text))
 
 
 def about_coverage(text: object) -> list[str]:

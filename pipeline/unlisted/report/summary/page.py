@@ -18,6 +18,7 @@ def write_page(release: Release, path: Path) -> None:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        optimized=False,  # It would cost more than it saves.
     )
     environment.globals.update(
         release=release,

@@ -89,7 +89,12 @@ class Release:
     list_names: tuple[str, str]
     list_digests: tuple[str, ...]
     tags: tuple[tuple[str, ...], ...]
+    """The fields of each tag. With only one, nothing is corrected for lost tags."""
     provenance: Provenance
+
+    @property
+    def is_corrected(self) -> bool:
+        return len(self.tags) == 2
 
     @cached_property
     def years(self) -> list[str]:

@@ -1,12 +1,13 @@
 """Figures and findings in plain words."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 
-from unlisted.report.summary.cautions import ALL_LISTED
+from unlisted.report.summary.cautions import ALL_LISTED, ONLY_REFERRED
 from unlisted.report.summary.release import UNDIVIDED, Figure, Line, Status
 
+_NEGLIGIBLE = 0.005
 _PERHAPS_TOO_LOW = " One list lies within the other, so this may be far too low."
 
 
@@ -19,7 +20,7 @@ def rate(value: float) -> str:
 
 
 def change(share: float) -> str:
-    return f"{share:+.0%}".replace("-", "−") if abs(share) >= 0.005 else "under 1%"
+    return f"{share:+.0%}".replace("-", "−") if abs(share) > _NEGLIGIBLE else "under 1%"
 
 
 def listing(names: Iterable[str]) -> str:
@@ -52,14 +53,17 @@ def years(chosen: Iterable[str]) -> str:
 
 
 def roughly(line: Line) -> Figure:
-    """The headline with no more digits than its range supports, and the range rounded outward."""
+    """The headline to two digits, or more if its range is narrow. The range is rounded outward."""
     estimate, lower, upper = line.headline.values
     if lower is None or upper is None:
         return line.headline
-    unit = 10 ** int(math.log10(max((upper - lower) / 4, 1)))
-    least = max(lower // unit * unit, line.seen or 0)
-    about = None if estimate is None else max(round(estimate / unit) * unit, least)
-    return Figure(about, least, math.ceil(upper / unit) * unit)
+
+    def rounded(value: float, way: Callable[[float], int]) -> int:
+        unit = 10 ** int(math.log10(max(min((upper - lower) / 4, value / 10), 1)))
+        return max(way(value / unit) * unit, line.seen or 0)
+
+    about = None if estimate is None else rounded(estimate, round)
+    return Figure(about, rounded(lower, math.floor), rounded(upper, math.ceil))
 
 
 def finding(line: Line, people: str) -> str:
@@ -83,6 +87,8 @@ def finding(line: Line, people: str) -> str:
 def _why_not(line: Line) -> str:
     if line.status == Status.SUPPRESSED:
         return "it is withheld to protect a very small group"
+    if ONLY_REFERRED in line.notes:
+        return "apart from referrals, there are too few people to compare the lists"
     if not (line.n1 and line.n2):
         return "one of the lists has no records"
     return "the matches do not support one" if line.m2 else "nobody was found on both lists"
@@ -100,6 +106,18 @@ def notes_by_year(lines: Sequence[Line]) -> dict[str, str]:
         for note in line.notes:
             about.setdefault(note, []).append(line.year)
     return {note: years(found) for note, found in about.items()}
+
+
+def correction(line: Line) -> str:
+    if line.correction is None:
+        return ""
+    if abs(line.correction) <= _NEGLIGIBLE:
+        return "Correcting for missed matches made almost no difference."
+    before, after = (number(figure.estimate or 0) for figure in (line.uncorrected, line.headline))
+    return (
+        f"Correcting for missed matches {'lowered' if line.correction < 0 else 'raised'} the "
+        f"estimate by {abs(line.correction):.0%}, from {before} to {after}."
+    )
 
 
 def day(when: datetime) -> str:

@@ -17,7 +17,9 @@ _A4 = 9
 
 
 def write_workbook(release: Release, path: Path) -> None:
-    unused = () if release.has_rates else _RATES
+    unused = [] if release.has_rates else list(_RATES)
+    if not release.is_corrected:
+        unused.append("uncorrected")
     with xlsxwriter.Workbook(path, {"in_memory": True}) as book:
         started = release.provenance.started.replace(tzinfo=None)
         book.set_properties({"title": release.title, "created": started})
@@ -82,12 +84,13 @@ def _add_table(
 
 def _add_about(book: xlsxwriter.Workbook, release: Release) -> None:
     provenance = release.provenance
+    corrected = "corrected" if release.is_corrected else "not corrected"
     rows = [
         ("Title", release.title),
         ("Publisher", release.publisher),
         ("Counted", release.people),
         ("Lists", wording.listing(release.list_names)),
-        ("Method", f"The {release.method} estimator, corrected for missed and false links."),
+        ("Method", f"The {release.method} estimator, {corrected} for missed matches."),
         ("Limits", "95% confidence intervals. They assume that the two lists are independent."),
         ("Totals", "Only states with a published estimate are added. Never add up years."),
         ("Sensitivity", "The estimate if an assumption fails. An odds ratio of 1 is the headline."),
@@ -96,6 +99,7 @@ def _add_about(book: xlsxwriter.Workbook, release: Release) -> None:
         *(("Warning", warning) for warning in release.warnings),
         ("Produced", f"{wording.moment(provenance.started)}, by Unlisted {provenance.version}"),
         ("Run", provenance.run_id),
+        ("Fingerprints", wording.listing(release.list_digests)),
     ]
     sheet = book.add_worksheet("About")
     sheet.set_column(0, 0, 16, book.add_format({"bold": True, "valign": "top"}))

@@ -146,3 +146,52 @@ def test_the_sentence_doubts_an_estimate_from_a_list_within_the_other():
     assert "too low" not in wording.finding(line, "people")
     doubted = replace(line, notes=cautions.plain([notes.POINT_INTERVAL]))
     assert wording.finding(doubted, "people").endswith("may be far too low.")
+
+
+@pytest.mark.parametrize(
+    ("exact", "rough"),
+    [
+        ((430, 282, 819), (430, 280, 820)),
+        ((149_989, 147_120, 152_900), (150_000, 147_000, 153_000)),
+    ],
+)
+def test_a_sentence_keeps_two_digits_and_more_for_a_narrow_range(exact, rough):
+    assert wording.roughly(Line("", "", Status.ESTIMATED, Figure(*exact), 100)).values == rough
+
+
+def test_a_place_cannot_pass_for_the_total(tmp_path):
+    place = [stratum("All states", 2020, 100, 150, 30), stratum("All states", 2021, 100, 150, 0)]
+    results = results_of(*STRATA, *place)
+    table = publish(results, tmp_path)
+    assert table.index.is_unique
+    assert table.loc[("All states (as recorded)", "2020"), "seen"] == 220
+    assert table.loc[("All states", "2021"), "states_lacking"] == "All states (as recorded); Lagos"
+    assert len(figures.trends(prepare_release(results))) == 4
+
+
+@pytest.mark.parametrize(
+    ("n1", "referred", "status", "reason"),
+    [
+        (40, 0, "no_estimate", "one of the lists has no records"),
+        (0, 12, "no_estimate", "apart from referrals"),
+        (40, 12, "no_estimate", "apart from referrals"),
+        (40, 2, "no_estimate", "apart from referrals"),
+        (0, 2, "suppressed", "it is withheld"),
+    ],
+)
+def test_a_list_of_referrals_is_not_called_empty(tmp_path, n1, referred, status, reason):
+    line = publish(results_of(stratum("Yobe", 2020, n1, 0, 0, referred=referred)), tmp_path).iloc[0]
+    assert line["status"] == status
+    assert line["seen"] != 0
+    assert (cautions.ONE_LIST in line["notes"]) == (not referred)
+    assert f"no estimate for 2020: {reason}" in everything_in(tmp_path)["html"]
+
+
+def test_with_one_tag_no_correction_is_claimed(tmp_path):
+    results = results_of(stratum("Kano", 2020, 300, 400, 80), warnings=(linkage.ONE_TAG,))
+    assert publish(results, tmp_path)["uncorrected"].isna().all()
+    files = everything_in(tmp_path)
+    for claim in ("Correcting for", "Effect of correction", "lost together", "two separate sets"):
+        assert claim not in files["html"] + files["xlsx"]
+    assert "Lists not independent" in files["html"]
+    assert "not corrected for missed matches" in files["xlsx"]

@@ -37,10 +37,10 @@ def test_it_opens_with_a_sentence_for_each_state_and_needs_no_script(open_page, 
     with open_page(bulletin, java_script_enabled=False) as seen:
         assert seen.page.locator(".findings li").all_inner_texts() == [
             "Cross River had about 1,100 people who use drugs in 2020 "
-            "(likely range 800 to 1,500), of whom 405 were on a list.",
+            "(likely range 880 to 1,500), of whom 405 were on a list.",
             "Kano had about 150,000 people who use drugs in 2020 "
             "(likely range 147,000 to 153,000), of whom 62,000 were on a list.",
-            "Taraba had between 90 and 240 people who use drugs in 2020, "
+            "Taraba had between 91 and 240 people who use drugs in 2020, "
             "of whom at least 90 were on a list.",
             "Yobe has no estimate for 2020: it is withheld to protect a very small group. "
             "The lists held at least 80 people.",
