@@ -16,6 +16,8 @@ import pytest
 from playwright.sync_api import Page, sync_playwright
 
 _PROGRAMS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
+# Only a failing test waits this long, but a loaded machine can need more than the usual 30 s.
+_PATIENCE_MS = 180_000
 _QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -44,7 +46,9 @@ def find_chromium():
 def chromium():
     program = find_chromium()
     with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=program, args=_QUIET)
+        launched = playwright.chromium.launch(
+            executable_path=program, args=_QUIET, timeout=_PATIENCE_MS
+        )
         try:
             yield launched
         finally:
@@ -73,6 +77,7 @@ def visit(browser, target, *, width=1280, height=900, **context_options):
     url = target.absolute().as_uri() if isinstance(target, Path) else target
     home = urlsplit(url)
     context = browser.new_context(viewport={"width": width, "height": height}, **context_options)
+    context.set_default_timeout(_PATIENCE_MS)
     seen = Visit(context.new_page())
 
     def is_outside(address):
@@ -96,6 +101,7 @@ def visit(browser, target, *, width=1280, height=900, **context_options):
     try:
         seen.page.goto(url)
         yield seen
+        seen.page.title()  # Events are delivered only during a call.
         assert seen.outside_requests == []
         assert seen.errors == []
     finally:

@@ -1,5 +1,6 @@
 """CSV that a spreadsheet opens without running anything in it."""
 
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import pyarrow.compute as pc
 
 # Some spreadsheets skip leading spaces, and take the full-width signs for the plain ones.
 _FORMULA = r"^(?:[\t\r\n]|[\s\pZ\x{feff}]*[=+\-@＝＋－＠])"
+_GUARD = re.compile(r"^'(?=[\s\ufeff]*[=+\-@＝＋－＠])")
 _NEGATIVE_NUMBER = r"^-\d+(?:\.\d+)?(?:e[-+]?\d+)?$"
 _NEEDS_QUOTES = r'[",;\t\r\n]'
 _ROWS_AT_ONCE = 50_000
@@ -29,6 +31,11 @@ def csv_text(frame: pd.DataFrame) -> str:
     return "".join(_lines(frame, ()))
 
 
+def without_guard(cell: str) -> str:
+    """Takes off the apostrophe that `write_csv` put before text like a formula."""
+    return _GUARD.sub("", cell)
+
+
 def _lines(frame: pd.DataFrame, sort_by: Sequence[str]) -> Iterator[str]:
     names = [str(name) for name in frame.columns]
     table = pa.table([_as_arrow(column) for _, column in frame.items()], names=names)
@@ -38,7 +45,7 @@ def _lines(frame: pd.DataFrame, sort_by: Sequence[str]) -> Iterator[str]:
     for batch in table.to_batches(_ROWS_AT_ONCE):
         lines = pc.binary_join_element_wise(*map(_cells, batch.columns), ",")
         # A blank line would be skipped on reading.
-        yield from ((line or '""') + "\n" for line in lines.to_pylist())
+        yield "\n".join([line or '""' for line in lines.to_pylist()] + [""])
 
 
 def _as_arrow(column: pd.Series) -> pa.Array:

@@ -7,6 +7,9 @@ import pytest
 
 from tests.browser import browser, visit  # noqa: F401
 from tests.sample_results import sample_results
+from unlisted.estimate import notes
+from unlisted.estimate.strata import estimate_strata
+from unlisted.link.notes import ONE_TAG
 from unlisted.report.matches import report, write_match_report
 
 HOSTILE = '</script><img src="missing.png" onerror="alert(1)"><!--{{7*7}}'
@@ -75,7 +78,7 @@ def test_the_path_runs_from_rows_to_the_estimate(page, results):
 
     page.select_option("#state", "Gombe")
     page.select_option("#year", "2007")
-    assert "no estimate exists" in page.inner_text("#path")
+    assert page.locator(".outcome strong").all_inner_texts() == ["0.0", "–"]
     assert page.inner_text("#notes") == "nobody was found on both lists"
     assert not re.search("NaN|undefined|Infinity|null", page.inner_text("main"))
 
@@ -161,3 +164,31 @@ def test_a_run_with_no_pairs_reads_on_a_phone(browser, written, results):  # noq
         assert seen.page.inner_text("#found") == "0 pairs."
         assert not re.search("NaN|undefined|Infinity|null", seen.page.inner_text("main"))
         assert seen.page.evaluate("document.documentElement.scrollWidth") == 375
+
+
+def test_a_figure_that_is_not_fit_to_report_gives_way_to_its_reason(written, results):
+    counts = results.counts.assign(notes="")
+    estimates = estimate_strata(counts)
+    *others, disjoint = data_of(written(replace(results, counts=counts, estimates=estimates)))[
+        "strata"
+    ]
+    assert estimates.set_index("estimator")["estimate"]["chapman_tag_loss"].iloc[-1] == 40 * 41 - 1
+    assert (disjoint["estimate"], disjoint["lower"]) == (None, None)
+    assert notes.NOT_FIT in disjoint["notes"]
+    assert all(stratum["estimate"] > 40 for stratum in others)
+
+
+def test_what_the_lists_lack_is_left_off_the_page(browser, written):  # noqa: F811
+    results = replace(sample_results(states=("all",)), warnings=(ONE_TAG,))
+    with visit(browser, written(results)) as seen:
+        shown = [seen.page.is_visible(f"#{part}") for part in ("state", "year", "loss", "chance")]
+        assert shown == [False, True, False, True]
+        assert "cannot be allowed for" in seen.page.inner_text("#build-up-reading")
+
+
+def test_on_a4_the_table_of_states_is_whole(browser, written, results):  # noqa: F811
+    with visit(browser, written(results), width=round((210 - 28) / 25.4 * 96)) as seen:
+        seen.page.emulate_media(media="print")
+        assert seen.page.evaluate(
+            "byId('strata-table').getBoundingClientRect().right <= innerWidth"
+        )

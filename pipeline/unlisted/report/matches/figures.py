@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from unlisted.report.matches.pair_view import find_strata, plain, tag_fields
+from unlisted.report.fitness import is_fit_to_report
+from unlisted.report.matches.pair_view import as_categorical, find_strata, plain, tag_fields
 from unlisted.results import Results
 
 PROBABILITY_BANDS = 10
@@ -13,17 +14,19 @@ PROBABILITY_BANDS = 10
 _COUNTS = [
     *("state", "year", "n1", "n2", "m_a", "m_b", "m_ab", "pi_a", "pi_b", "m2", "referred"),
     *("agreements_a", "agreements_b", "chance_a", "chance_b"),
-    *("links", "false_links", "missed_links", "notes"),
+    *("links", "false_links", "missed_links"),
 ]
+_FIGURES = ["estimate", "lower", "upper"]
 
 
 def describe_strata(results: Results, pair_strata: np.ndarray) -> list[dict[str, Any]]:
     estimates = results.estimates
     headline = estimates.loc[
         estimates["estimator"] == results.settings.estimate.headline,
-        ["state", "year", "estimate", "lower", "upper"],
+        ["state", "year", *_FIGURES, "notes"],
     ]
     table = results.counts[_COUNTS].merge(headline, on=["state", "year"], how="left").round(4)
+    table.loc[~table["notes"].map(is_fit_to_report), _FIGURES] = np.nan
     strata = [dict(zip(table.columns, row, strict=True)) for row in plain(table)]
     tallies = _tally_records(results) | _tally_pairs(results, pair_strata)
     for name, values in tallies.items():
@@ -80,6 +83,6 @@ def _tally_pairs(results: Results, strata: np.ndarray) -> dict[str, np.ndarray]:
 
 def _compare_field(values: pd.Series, links: pd.DataFrame, evidence: np.ndarray) -> np.ndarray:
     """0 typed alike, 1 typed differently but agreeing, 2 disagreeing, 3 missing."""
-    codes = values.astype("category").cat.codes.to_numpy()
+    codes = as_categorical(values).codes
     first, second = (codes[links[side].to_numpy(np.int64)] for side in ("record_1", "record_2"))
     return np.select([np.isnan(evidence), first == second, evidence > 0], [3, 0, 1], 2)

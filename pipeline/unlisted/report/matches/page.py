@@ -34,7 +34,10 @@ def render_page(template: Path, scripts: Sequence[str], *, served: bool, **value
     if served:
         policy += "; connect-src 'self'"
     environment = Environment(
-        loader=FileSystemLoader([folder, ASSETS]), autoescape=True, undefined=StrictUndefined
+        loader=FileSystemLoader([folder, ASSETS]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        optimized=False,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     html = environment.get_template(template.name).render(

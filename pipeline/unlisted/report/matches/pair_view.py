@@ -53,17 +53,25 @@ def describe_evidence(results: Results, pairs: pd.DataFrame) -> list[list[float 
 
 def plain(values: pd.Series | pd.DataFrame) -> list[Any]:
     """Lists of Python's own types, with None for what is missing."""
+    if isinstance(values, pd.Series) and isinstance(coded := values.array, pd.Categorical):
+        # Otherwise every category would become a Python object, used or not.
+        values = pd.Series(coded.categories.array.take(coded.codes, allow_fill=True))
     cells = values.to_numpy(dtype=object, copy=True)
     cells[values.isna().to_numpy(bool)] = None
     return cells.tolist()
 
 
+def as_categorical(column: pd.Series) -> pd.Categorical:
+    """`astype` would check a column's categories again, which is slow for addresses."""
+    return column.array if isinstance(column.array, pd.Categorical) else pd.Categorical(column)
+
+
 def find_strata(frame: pd.DataFrame, counts: pd.DataFrame) -> np.ndarray:
     """For each row, the position of its state and year in `counts`."""
-    states, years = (frame[name].astype("category").cat for name in ("state", "year"))
+    states, years = (as_categorical(frame[name]) for name in ("state", "year"))
     # The spare last row and column take the states and years that `frame` does not have.
     table = np.zeros((len(states.categories) + 1, len(years.categories) + 1), dtype=np.int64)
     table[
         states.categories.get_indexer(counts["state"]), years.categories.get_indexer(counts["year"])
     ] = np.arange(len(counts))
-    return table[states.codes.to_numpy(), years.codes.to_numpy()]
+    return table[states.codes, years.codes]

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from unlisted.link.notes import ONE_TAG
 from unlisted.report.matches.figures import describe_strata
 from unlisted.report.matches.page import ASSETS, render_page
 from unlisted.report.matches.pair_view import (
@@ -38,6 +39,7 @@ def write_match_report(results: Results, path: str | Path) -> None:
         data={
             "lists": results.list_names,
             "fields": describe_fields(results),
+            "two_tags": ONE_TAG not in results.warnings,
             "rejected": [_count_rejected(results, number) for number in (1, 2)],
             "strata": describe_strata(results, strata),
             **_describe_pairs(results, results.pairs.iloc[shown], strata[shown]),

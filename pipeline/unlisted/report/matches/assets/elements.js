@@ -44,4 +44,5 @@ function offer(select, values) {
   const distinct = [...new Set(values)].sort();
   fill(select, new Option("All", ""), distinct.map((value) => new Option(value, value)));
   select.value = distinct.includes(chosen) ? chosen : "";
+  select.closest("label").hidden = distinct.join() === "all";
 }

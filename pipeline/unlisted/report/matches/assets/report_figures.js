@@ -15,11 +15,13 @@ function showFigures(strata) {
   showPath(strata, total);
   showBuildUp(total);
   showChance(total);
-  showLoss(strata);
   showBands(total);
   showBlanks(total);
   showOutcomes(total);
   showWeights(total);
+  for (const id of ["loss", "routes"]) byId(id).closest("figure").hidden = !DATA.two_tags;
+  if (!DATA.two_tags) return;
+  showLoss(strata);
   showRoutes(strata);
 }
 
@@ -68,7 +70,7 @@ function showPath(strata, total) {
       outcome(
         "Estimated population",
         whole(only.estimate),
-        only.estimate === null ? "no estimate exists" : `95% interval ${range(only)}`,
+        only.estimate === null ? "see the note above" : `95% interval ${range(only)}`,
       ),
   );
 }
@@ -84,6 +86,7 @@ function showBuildUp(total) {
     ["Both tags (m_AB)", "Tag A only (m_A)", "Tag B only (m_B)", "Both tags lost", "Overlap (m2)"],
     [{ data, captions, tips: captions, backgroundColor: [...ROUTES.map(([, colour]) => colour), COLOURS.ink] }],
   );
+  if (!DATA.two_tags) return setReading("build-up", "With one tag, the people whom it missed cannot be allowed for.");
   setReading(
     "build-up",
     `Both tags found ${tenths(both)}, A alone ${tenths(onlyA)} and B alone ${tenths(onlyB)}.`,
@@ -167,6 +170,7 @@ function showBands(total) {
     "bands",
     `Of ${counted(total("links"), "accepted link")}, about ${tenths(total("false_links"))} are false;`,
     `about ${tenths(total("missed_links"))} true ones are missed. m2 allows for both.`,
+    !DATA.two_tags && "It cannot allow for people whose details differ wholly.",
   );
 }
 
