@@ -41,7 +41,7 @@ class Desk:
             # Loading purged records fails, so a page left open shows none of them.
             if run.id != self._run_id or not run.holds_records:
                 self._load(run.id)
-            self._ledger = Ledger(self._store)
+            self._ledger = Ledger(self._store, self._preview.current_keys)
             self._preview.update(self._ledger.verdicts())
             return action(self, question) | {"run": describe_run(self._preview, self._run_id)}
 
@@ -60,7 +60,7 @@ class Desk:
         return {"pair": self._show(offered[0], question.page) if offered else None, "left": left}
 
     def open(self, question: questions.Open) -> Json:
-        return {"pair": self._show(question.keys, question.page)}
+        return {"pair": self._show(self._preview.current_keys(question.keys), question.page)}
 
     def leave(self, question: questions.Question) -> Json:
         self._open_pairs.pop(question.page, None)
@@ -78,11 +78,13 @@ class Desk:
 
     def decide(self, question: questions.Decide) -> Json:
         """Stores all of the decisions or, if they would contradict earlier ones, none."""
-        proposed = {each.keys: each for each in question.decisions}
+        # The page may still show a pair of the run before.
+        current = self._preview.current_keys
+        proposed = {current(each.keys): each for each in question.decisions}
         decisions = {keys: each.decision for keys, each in proposed.items()}
         if conflicts := self._conflicts(decisions):
             return conflicts
-        shown = question.decisions[-1].keys
+        shown = current(question.decisions[-1].keys)
         replaced = self._ledger.standing(shown)
         stored = self._store.add_decisions(
             self._ledger.draft(keys, each.decision, question.analyst, each.comment.strip())

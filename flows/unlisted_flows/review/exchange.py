@@ -10,7 +10,8 @@ from pathlib import Path
 import pandas as pd
 
 from unlisted.ingest import read_table
-from unlisted.report.spreadsheets import write_csv
+from unlisted.report.spreadsheets import without_guard, write_csv
+from unlisted.results import Results
 from unlisted_config import InputError
 from unlisted_flows.review.ledger import UNDONE, Keys, Ledger, ordered, read_key, write_key
 from unlisted_flows.review.preview import Preview
@@ -24,8 +25,6 @@ _DECISIONS = {name: name for name in ("same", "different", "unsure", UNDONE)} | 
     "same person": "same",
     "different people": "different",
 }
-# What `write_csv` puts before text that starts like a formula.
-_GUARD = re.compile(r"^'(?=[\s\ufeff]*[=+\-@＝＋－＠])")
 _MOST_FAULTS_NAMED = 10
 
 
@@ -46,8 +45,10 @@ def export_decisions(store: Store, path: Path) -> int:
         raise InputError(f"{path}: decisions are confidential; keep them out of public")
     if path.resolve() == store.database.path:
         raise InputError(f"{path}: is the store itself; name another file")
-    entries = Ledger(store).entries
-    known = _describe_records(store, {key for entry in entries for key in entry.keys})
+    preview = _latest_run(store)
+    entries = _read_ledger(store, preview).entries
+    keys_used = {key for entry in entries for key in entry.keys}
+    known = _describe_records(preview.results, keys_used) if preview else {}
     rows = []
     for entry in entries:
         keys = sorted(entry.keys, key=lambda key: known.get(key, {}).get("order", -1))
@@ -66,11 +67,16 @@ def export_decisions(store: Store, path: Path) -> int:
     return len(rows)
 
 
-def _describe_records(store: Store, keys: set[int]) -> dict[int, dict]:
+def _latest_run(store: Store) -> Preview | None:
     run = store.latest()
-    if not (keys and run and run.holds_records):
-        return {}
-    results = store.results(run.id)
+    return Preview(store.results(run.id)) if run and run.holds_records else None
+
+
+def _read_ledger(store: Store, preview: Preview | None) -> Ledger:
+    return Ledger(store, preview.current_keys) if preview else Ledger(store)
+
+
+def _describe_records(results: Results, keys: set[int]) -> dict[int, dict]:
     records = results.records[results.records["key"].isin(keys)]
     names = dict(enumerate(results.list_names, 1))
     records = records.assign(order=records.index, list=records["list"].map(names))
@@ -81,7 +87,8 @@ def import_decisions(store: Store, path: Path, analyst: str) -> Imported:
     """Adds every new row of the file or, if any row is at fault, none."""
     rows = _read_rows(path)
     filled = {number: row for number, row in rows.items() if row["decision"]}
-    reader = _RowReader(store, analyst)
+    preview = _latest_run(store)
+    reader = _RowReader(preview, analyst)
     made, faults = [], []
     for number, row in filled.items():
         try:
@@ -91,13 +98,13 @@ def import_decisions(store: Store, path: Path, analyst: str) -> Imported:
     if faults:
         summary = f"nothing was imported (rows at fault: {len(faults):,})"
         raise InputError("\n".join([*faults[:_MOST_FAULTS_NAMED], summary]))
-    new = _new_among(made, Ledger(store))
+    new = _new_among(made, _read_ledger(store, preview))
     store.add_decisions(new)
-    standing = Ledger(store).verdicts()
+    standing = _read_ledger(store, preview).verdicts()
     absent, conflicting = len(standing), 0
-    if reader.preview:
-        reader.preview.update(standing)
-        absent, conflicting = reader.preview.absent, len(reader.preview.in_conflict())
+    if preview:
+        preview.update(standing)
+        absent, conflicting = preview.absent, len(preview.in_conflict())
     return Imported(len(new), len(made) - len(new), len(rows) - len(filled), absent, conflicting)
 
 
@@ -110,7 +117,7 @@ def _read_rows(path: Path) -> dict[int, dict[str, str]]:
     if twice := [name for name in _COLUMNS if list(table.columns).count(name) > 1]:
         raise InputError(f"{path}: has two columns named {twice[0]}")
     cells = table.loc[:, table.columns.isin(_COLUMNS)].reindex(columns=_COLUMNS, fill_value="")
-    return cells.map(lambda cell: _GUARD.sub("", cell)).to_dict("index")
+    return cells.map(without_guard).to_dict("index")
 
 
 def _new_among(made: list[Decision], ledger: Ledger) -> list[Decision]:
@@ -124,20 +131,24 @@ def _new_among(made: list[Decision], ledger: Ledger) -> list[Decision]:
         elif (identity := (keys, each.decision, each.analyst, each.decided_at)) not in held:
             held.add(identity)
             new.append(each)
-    standing = ledger.verdicts()
-    return new + [
-        ledger.draft(keys, each.decision, each.analyst, each.comment)
+    # A dated row of this file may be about to change what stands.
+    unsettled, standing = {(each.key_1, each.key_2) for each in new}, ledger.verdicts()
+    new += [
+        each
         for keys, each in untimed.items()
-        if standing.get(keys, UNDONE) != each.decision
+        if keys in unsettled or standing.get(keys, UNDONE) != each.decision
+    ]
+    return [
+        ledger.draft((e.key_1, e.key_2), e.decision, e.analyst, e.comment, e.decided_at)
+        for e in new
     ]
 
 
 class _RowReader:
     """Its errors never quote a cell."""
 
-    def __init__(self, store: Store, analyst: str) -> None:
-        run = store.latest()
-        self.preview = Preview(store.results(run.id)) if run and run.holds_records else None
+    def __init__(self, preview: Preview | None, analyst: str) -> None:
+        self._preview = preview
         self._analyst = analyst
 
     def read(self, row: Mapping[str, str]) -> Decision:
@@ -153,13 +164,14 @@ class _RowReader:
         """Keys outrank ids, which may have changed since the file was written."""
         if row["key_1"] and row["key_2"]:
             try:
-                return ordered(read_key(row["key_1"]), read_key(row["key_2"]))
+                keys = ordered(read_key(row["key_1"]), read_key(row["key_2"]))
             except ValueError as error:
                 raise InputError(str(error)) from None
-        if not self.preview:
+            return self._preview.current_keys(keys) if self._preview else keys
+        if not self._preview:
             raise InputError("has no keys, and ids need the records of a run: use unlisted run")
-        keys = ordered(*(self._key_of(self.preview, row, side) for side in (1, 2)))
-        if not self.preview.locate(keys):
+        keys = ordered(*(self._key_of(self._preview, row, side) for side in (1, 2)))
+        if not self._preview.locate(keys):
             raise InputError("the two records are not of one state and year")
         return keys
 
@@ -176,8 +188,8 @@ class _RowReader:
 
     @cached_property
     def _keys_by_id(self) -> dict[tuple[int, str], int]:
-        assert self.preview
-        records = self.preview.results.records
+        assert self._preview
+        records = self._preview.results.records
         ids = zip(records["list"].tolist(), records["id"].tolist(), strict=True)
         return dict(zip(ids, records["key"].tolist(), strict=True))
 

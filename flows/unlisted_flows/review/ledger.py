@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
@@ -39,15 +39,23 @@ class Entry(NamedTuple):
 
 
 class Ledger:
-    """The log as it was when read. It is ordered as a run orders it: by time, then by id."""
+    """The log as it was when read. It is ordered as a run orders it: by time, then by id.
 
-    def __init__(self, store: Store) -> None:
+    `current` gives the keys that a stored pair has in the run at hand. Entries bear those, but a
+    pair is always stored under the keys that it began with, so that a later word replaces an
+    earlier one.
+    """
+
+    def __init__(self, store: Store, current: Callable[[Keys], Keys] = lambda keys: keys) -> None:
         log = store.decision_log().sort_values(["decided_at", "id"])
+        stored = list(map(ordered, log["key_1"].tolist(), log["key_2"].tolist()))
+        keys = list(map(current, stored))
+        self._stored_keys = dict(zip(keys, stored, strict=True))
         self.entries = list(
             map(
                 Entry,
                 log["id"].tolist(),
-                map(ordered, log["key_1"].tolist(), log["key_2"].tolist()),
+                keys,
                 log["decision"],
                 log["analyst"],
                 log["decided_at"].array.to_pydatetime(),
@@ -75,10 +83,13 @@ class Ledger:
                 verdicts[keys] = decision
         return verdicts
 
-    def draft(self, keys: Keys, decision: str, analyst: str, comment: str) -> Decision:
-        """Timed now, yet after the pair's last entry even if that came from a fast clock."""
+    def draft(
+        self, keys: Keys, decision: str, analyst: str, comment: str, when: datetime | None = None
+    ) -> Decision:
+        """By default timed now, yet after the pair's last entry even if its clock was fast."""
         earlier = [entry.decided_at + timedelta(microseconds=1) for entry in self.history(keys)]
-        return Decision(*keys, decision, analyst, comment, max([datetime.now(UTC), *earlier]))
+        when = when or max([datetime.now(UTC), *earlier])
+        return Decision(*self._stored_keys.get(keys, keys), decision, analyst, comment, when)
 
     def reversal(self, entry: Entry, analyst: str) -> Decision:
         """Puts back what stood before the entry."""

@@ -3,12 +3,15 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
 import pandas as pd
 
 from unlisted.estimate.strata import modelled_stratum
+from unlisted.link.keys import content_digests, record_keys
+from unlisted.report.fitness import is_fit_to_report
 from unlisted.report.matches.pair_view import count_visits, find_strata
 from unlisted.results import Results
 from unlisted_flows.review.ledger import Keys, ordered
@@ -78,6 +81,19 @@ class Preview:
         referred = np.isin(person, person[records["referred"].eq(True).to_numpy(bool)])
         links = self._ends[self._is_link & self.results.pairs["accepted"].to_numpy(bool)]
         return referred | np.isin(person, person[links[referred[links].any(axis=1)]])
+
+    def current_keys(self, keys: Keys) -> Keys:
+        """A pair's keys in this run, if it was decided with the lists in the other order."""
+        if all(key in self._rows for key in keys):
+            return keys
+        rows = self._swapped_rows.get_indexer(np.array(keys, np.int64))
+        return keys if rows.min() < 0 else ordered(*self.keys[rows].tolist())
+
+    @cached_property
+    def _swapped_rows(self) -> pd.Index:
+        records = self.results.records
+        digests = content_digests(records, self.results.settings.tags.fields)
+        return pd.Index(record_keys(digests, 2 - records["list"].to_numpy(np.int64)))
 
     def locate(self, keys: Keys) -> tuple[int, Verdict] | None:
         """The place and the undecided pair, if the run has both records in one state and year."""
@@ -166,6 +182,8 @@ class Preview:
             counts = counts | {"n1": outcome.n1, "n2": outcome.n2, "m2": outcome.m2}
         row = modelled_stratum(counts).row(self.results.settings.estimate.headline, "score")
         figures = {"estimate": row.estimate, "lower": row.lower, "upper": row.upper}
+        if not is_fit_to_report(row.notes):
+            return dict.fromkeys(figures)
         return {name: value if math.isfinite(value) else None for name, value in figures.items()}
 
     def run_estimate(self, place: int) -> dict[str, float | None]:

@@ -7,7 +7,7 @@ import pandas as pd
 from rapidfuzz import fuzz, process
 
 from unlisted.clean.folding import fold, words_of
-from unlisted.report.matches.pair_view import tag_fields
+from unlisted.report.matches.pair_view import as_categorical, tag_fields
 from unlisted.results import Results
 
 
@@ -18,13 +18,11 @@ class Finder:
     @cached_property
     def _fields(self) -> list[tuple[np.ndarray, pd.Series]]:
         """Codes, and each one's folded text. Code -1, a blank, takes the empty text at the end."""
-        columns = [self._results.records[n].astype("category") for n in tag_fields(self._results)]
+        columns = [as_categorical(self._results.records[n]) for n in tag_fields(self._results)]
         return [
             (
-                column.cat.codes.to_numpy(),
-                pd.Series(
-                    [*map(fold, map(str, column.cat.categories)), ""], dtype="string[pyarrow]"
-                ),
+                column.codes,
+                pd.Series([*map(fold, map(str, column.categories)), ""], dtype="string[pyarrow]"),
             )
             for column in columns
         ]

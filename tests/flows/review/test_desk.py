@@ -133,3 +133,9 @@ def test_decisions_follow_their_records_into_a_newer_run(client, store, results)
     assert (log["run"]["id"], log["run"]["absent"]) == (2, 1)
     assert "records" not in log["entries"][0]
     assert ids_of(log["entries"][1]) == ["newN0", "newP0"]
+
+
+def test_lists_that_do_not_overlap_have_no_estimate_until_a_link_is_confirmed(client):
+    estimates = client.ask("next", state="Gombe", year="2007", kind="link")["pair"]["estimates"]
+    assert estimates["run"] == estimates["now"] == dict.fromkeys(["estimate", "lower", "upper"])
+    assert estimates["same"]["estimate"] > 0

@@ -1,6 +1,7 @@
 import csv
 import shutil
 import stat
+from datetime import UTC, datetime
 
 import pytest
 from hypothesis import given
@@ -12,6 +13,7 @@ from unlisted_flows.review.exchange import Imported, export_decisions, import_de
 from unlisted_flows.review.ledger import Ledger, read_key, write_key
 from unlisted_sql import Decision, open_store
 
+LONG_AGO = datetime(2020, 1, 1, tzinfo=UTC)
 COMMENTS = ["=1+1", 'Ɗanjuma, "the elder"; see file', "NA", "-", ""]
 
 
@@ -113,3 +115,10 @@ def test_a_file_of_something_else_is_refused(importing):
 def test_an_export_refuses_a_bad_place(store, name):
     with pytest.raises(InputError):
         export_decisions(store, store.out / name)
+
+
+def test_an_undated_row_outranks_a_dated_one_of_its_file(importing, store, results):
+    store.add_decisions([Decision(*keys_of(results, "N0", "P0"), "same", "first", "", LONG_AGO)])
+    text = "id_1,id_2,decision,decided_at\nN0,P0,different,2021-01-01\nN0,P0,same,\n"
+    assert [importing(text).added for _ in range(2)] == [2, 0]
+    assert store.current_decisions()["decision"].tolist() == ["same"]

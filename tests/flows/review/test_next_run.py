@@ -1,5 +1,7 @@
 """From the page, through the store, to a run on a new export."""
 
+from dataclasses import replace
+
 import pytest
 
 from tests.flows.review.reviewing import Client, ids_of, store_run
@@ -8,6 +10,7 @@ from unlisted.job import analyse
 from unlisted.simulate import simulate_registers
 from unlisted.simulate.scenario import Scenario
 from unlisted_config import load_settings
+from unlisted_flows.review.exchange import Imported, export_decisions, import_decisions
 
 
 def test_decisions_bind_a_run_on_shuffled_rows_with_new_ids(serve, tmp_path):
@@ -43,3 +46,29 @@ def test_decisions_bind_a_run_on_shuffled_rows_with_new_ids(serve, tmp_path):
     assert estimates["run"] == pytest.approx(headline[["estimate", "lower", "upper"]].to_dict())
     assert estimates["now"] == pytest.approx(estimates["run"])
     assert preview == pytest.approx(headline["estimate"], rel=0.05)
+
+
+def test_decisions_can_be_read_and_changed_after_the_lists_change_places(serve, tmp_path):
+    settings = load_settings()
+    exports = simulate_registers(Scenario(states=("Gombe",), years=(2006,))).exports
+    before = analyse(read_lists(exports, settings), settings)
+    store = store_run(before, tmp_path / "out")
+    client = Client(serve(store), before)
+    withdrawn, doubted, kept = before.links[["id_1", "id_2"]].to_numpy().tolist()[:3]
+    for ids in (withdrawn, doubted, kept):
+        client.decide(*ids, "different")
+    export_decisions(store, tmp_path / "before.csv")
+
+    registers = read_lists(exports[::-1], settings)
+    after = analyse(registers, settings, decisions=store.current_decisions())
+    store_run(after, store.out)
+    log = client.ask("log")
+    assert log["run"]["absent"] == 0
+    assert [ids_of(entry)[::-1] for entry in log["entries"]] == [kept, doubted, withdrawn]
+    assert import_decisions(store, tmp_path / "before.csv", "") == Imported(0, 3, 0, 0, 0)
+
+    client.decide(*doubted, "unsure")  # From a page that still shows the first run.
+    replace(client, results=after).decide(*withdrawn, "undone")
+    assert len(store.current_decisions()) == 1
+    export_decisions(store, tmp_path / "after.csv")
+    assert (tmp_path / "after.csv").read_text().count(withdrawn[0]) == 2

@@ -137,3 +137,15 @@ def test_every_value_stays_text_even_on_a_phone(opened, serve, tmp_path):
         press(page, "f", "i", "m", "g", "Enter")
         assert HOSTILE in page.inner_text("#found")
         assert page.locator("img").count() == 0
+
+
+@pytest.mark.parametrize(("shortcut", "box"), [("c", "#comment"), ("f", "#search")])
+def test_typing_while_the_next_pair_loads_decides_nothing(page, store, shortcut, box):
+    # The answer is held back until the analyst is in the box, however fast the machine is.
+    page.evaluate("perform(() => new Promise((go) => (window.release = go)).then(showNext))")
+    page.keyboard.press(shortcut)
+    page.evaluate("release()")
+    settle(page)
+    press(page, *"sudz")
+    assert page.input_value(box) == "sudz"
+    assert logged(store) == []

@@ -87,10 +87,12 @@ function showView(name) {
 
 function showPair(shown, hint) {
   pair = shown;
-  showView("queue");
   byId("comment").value = "";
-  // A button left in focus would decide the next pair at a stray Enter.
-  document.activeElement.blur();
+  // A box keeps the focus, or the rest of what is being typed would be taken for shortcuts.
+  // A button does not, or it would decide the next pair at a stray Enter.
+  const focused = document.activeElement;
+  if (focused.id !== "search") showView("queue");
+  if (!focused.matches("input")) focused.blur();
   byId("deciding").hidden = byId("estimate").hidden = !pair;
   if (!pair) return fill(byId("pair"), element("div.card", hint));
   const standing = VERDICTS[pair.history[0]?.decision] ? pair.history[0].decision : "";
@@ -106,8 +108,9 @@ function showPair(shown, hint) {
 async function showNext() {
   const { pair: next, left } = await ask("next", { skipped });
   if (next) {
-    const movement = `Deciding this pair is expected to move the estimate by ${tenths(next.movement)} people.`;
-    return showPair({ ...next, queued: true }, `${movement} Undecided pairs: ${whole(left)}.`);
+    const movement = `Deciding this pair is expected to move the estimate by ${tenths(next.movement)} people. `;
+    const exists = next.estimates.now.estimate !== null;
+    return showPair({ ...next, queued: true }, `${exists ? movement : ""}Undecided pairs: ${whole(left)}.`);
   }
   const again = () => perform(restartQueue);
   showPair(null, [
