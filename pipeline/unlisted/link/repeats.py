@@ -92,10 +92,12 @@ def _not_relatives(mixture: Mixture, loss_is_known: bool) -> Array:
     if "given name" not in levels:
         return np.ones(len(mixture.ratio), bool)
     (given, ratio), (family, _) = levels["given name"], levels["family name"]
-    differ = (given == spelling.RIVAL) | (given == spelling.DIFFERENT)
+    # Where sure repeats show how names vary, a look-alike (Luka, Lukas) is left to the model.
+    wary = (given == spelling.RIVAL) | (not loss_is_known)
+    differ = (given == spelling.DIFFERENT) | ((given == spelling.RIVAL) & (not loss_is_known))
     if "age" in levels:
         age = levels["age"][0]
-        differ |= (age == ages.FAR_APART) | ((age == ages.APART) & (not loss_is_known))
+        differ |= (age == ages.FAR_APART) | ((age == ages.APART) & wary)
     if loss_is_known:
         return ~differ | (family >= spelling.DIFFERENT)
     return ~differ & (ratio >= _LEAST_NAME_RATIO)

@@ -67,6 +67,18 @@ def test_twins_stay_apart_however_many_repeats_there_are(people, lists, names):
     assert listed(stack(first, misspelt(first[:40]), *twins), second) == 152
 
 
+@pytest.mark.parametrize(("repeats", "age", "count"), [(40, "30", 1), (40, "38", 2), (0, "30", 2)])
+def test_two_common_spellings_are_one_name_once_repeats_show_how_names_vary(
+    people, lists, repeats, age, count
+):
+    first, second = lists
+    place, spellings = {"state": "Gombe", "year": "2007"}, ("Wadzani", "Wadzanis")
+    holders = [people.new(6, first_name=name, **place) for name in spellings]
+    home = people.new(1, first_name=spellings[0], age="30", **place)
+    visits = home, home.assign(first_name=spellings[1], age=age)
+    assert listed(stack(first, misspelt(first[:repeats]), *holders, *visits), second) == 162 + count
+
+
 @pytest.mark.parametrize("lost", [TAG_A, TAG_B])
 def test_a_repeat_that_lost_a_tag_is_merged_once_the_lists_show_that_repeats_do(
     people, lists, lost
