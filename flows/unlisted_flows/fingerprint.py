@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from importlib.metadata import version
@@ -46,9 +47,11 @@ def fingerprint_program() -> str:
     for package in _PACKAGES:
         spec = find_spec(package)
         assert spec and spec.origin
-        for path in sorted(Path(spec.origin).parent.rglob("*"), key=Path.as_posix):
-            if "__pycache__" not in path.parts and path.is_file():
-                digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+        for folder, subfolders, names in os.walk(Path(spec.origin).parent):
+            subfolders[:] = sorted(set(subfolders) - {"__pycache__"})
+            # Editors and file browsers leave hidden files, on some machines only.
+            for name in sorted(name for name in names if not name.startswith(".")):
+                digest.update(Path(folder, name).read_bytes().replace(b"\r\n", b"\n"))
     return f"{version('unlisted')}+{digest.hexdigest()[:12]}"
 
 

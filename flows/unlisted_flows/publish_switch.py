@@ -86,7 +86,7 @@ class Switch:
         for area in _AREAS:
             for name in _names(self._side(winner, area), area):
                 _move(self._kept(winner, name), self._out / name)
-            for path in list((self._out / area).rglob("*")):
+            for path in _files(self._out / area):
                 through = path.readlink().parts if path.is_symlink() else ()
                 if path.name == _PASSING or self._open.name in through:
                     path.unlink()
@@ -132,8 +132,13 @@ class Switch:
             _flush(folder)
 
 
+def _files(top: Path) -> list[Path]:
+    """Unlike `rglob`, this passes over a folder that another program deletes meanwhile."""
+    return [Path(folder, name) for folder, _, names in os.walk(top) for name in names]
+
+
 def _names(root: Path, area: str) -> list[str]:
-    files = (path for path in (root / area).rglob("*") if path.is_file())
+    files = _files(root / area)
     return sorted(path.relative_to(root).as_posix() for path in files if path.name != _PASSING)
 
 

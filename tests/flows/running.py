@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from ipaddress import ip_address
+from pathlib import Path
 
 import psutil
 
@@ -18,6 +19,19 @@ from unlisted_sql import open_store
 
 MARKER = "Zqxmarker"
 AT_ONCE = {"settle_seconds": 0, "retry_seconds": 0}
+
+# A prelude that holds a run in its analysis, so that a kill cannot come too late. The sleeps are
+# short, since Python does not hear a signal that arrives just before one until it is over.
+STALL = """
+import time, unlisted.job
+
+def stall(*arguments, **options):
+    print("stalled", flush=True)
+    while True:
+        time.sleep(0.1)
+
+unlisted.job.analyse = stall
+"""
 
 # Loaded by every Python process of a run. It notes each address, and lets only loopback through.
 _SOCKET_WATCH = """
@@ -77,9 +91,14 @@ def outcomes(out):
 
 
 def files_holding(text, *folders):
-    needle = text.lower().encode()
-    paths = [path for folder in folders for path in folder.rglob("*") if path.is_file()]
-    return [path for path in paths if needle in path.read_bytes().lower()]
+    """A server that is still at work may delete a file or folder between listing and reading."""
+    needle, found = text.lower().encode(), []
+    for top in folders:
+        for path in (Path(folder, name) for folder, _, names in os.walk(top) for name in names):
+            with suppress(FileNotFoundError):
+                if path.is_file() and needle in path.read_bytes().lower():
+                    found.append(path)
+    return found
 
 
 def wait_until(condition, what, seconds=240):
@@ -121,7 +140,7 @@ class Machine:
                 stdout=output,
                 stderr=output,
             )
-        process.said = log.read_text
+        process.said = lambda: log.read_text(errors="replace")
         return process
 
     def unlisted(self, *words, prelude=""):
@@ -139,7 +158,10 @@ class Machine:
         return found
 
     def wait_for_no_processes(self):
-        wait_until(lambda: not self.processes(), "every process to end", 60)
+        wait_until(lambda: not self.processes(), "every process to end")
+
+    def wait_for_no_temporary_files(self):
+        wait_until(lambda: not list(self.temporary.iterdir()), "the temporary folder to empty")
 
     def assert_only_loopback(self):
         uses = [line.split() for line in (self._watch / "sockets").read_text().splitlines()]

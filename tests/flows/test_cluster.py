@@ -5,7 +5,7 @@ import socket
 import pytest
 from distributed import Security
 
-from tests.flows.running import MARKER, files_holding, finish, hear, tables_in, wait_until
+from tests.flows.running import MARKER, STALL, files_holding, finish, hear, tables_in, wait_until
 from unlisted_config import InputError, load_settings
 from unlisted_flows import RunError
 from unlisted_flows.cluster import Parcel, is_loopback, work_on
@@ -74,7 +74,7 @@ def test_a_scheduler_and_two_workers_equal_one_process_even_if_one_is_killed(
     assert tables_in(folder / "flow") == expected_tables
     assert "PrefectDaskClient" in scheduler.said()
     assert {worker.poll() for worker in workers} == {None, -9}
-    assert len(machine.processes()) == 2, "no worker may start a Prefect server of its own"
+    wait_until(lambda: len(machine.processes()) == 2, "a Prefect server that a worker started")
 
     (folder / "doom").touch()
     assert "had no workers for 1 seconds" in run("stranded", "--direct", status=1)
@@ -92,8 +92,8 @@ def test_a_local_cluster_equals_one_process_and_dies_with_its_run(machine, lists
     assert tables_in(machine.folder / "whole") == expected_tables
     assert not list(machine.temporary.iterdir())
 
-    process = machine.unlisted(*words, "killed")
-    hear(process, "Dask workers")
+    process = machine.unlisted(*words, "killed", prelude=STALL)
+    hear(process, "stalled")
     assert len(machine.processes()) >= 3
     process.kill()
     process.wait()

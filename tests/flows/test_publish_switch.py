@@ -71,6 +71,20 @@ def test_without_symbolic_links_two_runs_are_still_never_mixed(tmp_path, monkeyp
         assert not {"old", "new"} <= set(files.values())
 
 
+def test_a_folder_that_another_program_deletes_meanwhile_is_passed_over(tmp_path, monkeypatch):
+    write(tmp_path, OLD | {"confidential/prefect/scratch/file": ""})
+    scandir = os.scandir
+
+    def vanishing(path):
+        if str(path).endswith("scratch"):
+            raise FileNotFoundError(errno.ENOENT, "gone", path)
+        return scandir(path)
+
+    monkeypatch.setattr(os, "scandir", vanishing)
+    switch_to_new(tmp_path)
+    assert seen(tmp_path) == NEW
+
+
 def test_modes_do_not_depend_on_the_umask(tmp_path):
     (tmp_path / "confidential").mkdir()
     usual = os.umask(0o077)

@@ -20,7 +20,8 @@ def postgres_url():
         parse_url(server), isolation_level="AUTOCOMMIT", poolclass=sa.NullPool
     )
     with engine.connect() as connection:
-        connection.exec_driver_sql(f"CREATE DATABASE {name}")
+        # Copying the usual template fails while anyone is connected to it.
+        connection.exec_driver_sql(f"CREATE DATABASE {name} TEMPLATE template0")
         yield sa.make_url(server).set(database=name).render_as_string(hide_password=False)
         connection.exec_driver_sql(f"DROP DATABASE {name} WITH (FORCE)")
 

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 KEEP_NOTHING: dict[str, Any] = {"persist_result": False, "log_prints": False, "retries": 0}
 TASK_OPTIONS: dict[str, Any] = KEEP_NOTHING | {"cache_policy": NO_CACHE}
+# Events that are not sent by then are lost, and their tasks stay `running` on Prefect's page.
+_SEND_SECONDS = 30
 
 _job: ContextVar["Job"] = ContextVar("job")
 _failures: ContextVar[list[Exception]] = ContextVar("failures")
@@ -109,6 +111,8 @@ def _run(job: "Job", stages: Callable[[], None]) -> None:
 def send_events() -> None:
     """The sender is shared, and stays bound to its first server until it is drained."""
     # In a thread, since under a notebook's event loop the call would only return a coroutine.
-    thread = threading.Thread(target=EventsWorker.drain_all, args=(5, False), daemon=True)
+    thread = threading.Thread(
+        target=EventsWorker.drain_all, args=(_SEND_SECONDS, False), daemon=True
+    )
     thread.start()
     thread.join()

@@ -18,6 +18,9 @@ START_SECONDS = 600
 _ALWAYS = {
     "PREFECT_SERVER_DATABASE_CONNECTION_URL": "sqlite+aiosqlite:///prefect.db",
     "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",
+    # Prefect's own limits, of 5 and 10 seconds, fail runs on a busy machine.
+    "PREFECT_SERVER_DATABASE_CONNECTION_TIMEOUT": "60",
+    "PREFECT_SERVER_DATABASE_TIMEOUT": "60",
     "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
     # Automations could call other hosts.

@@ -2,10 +2,8 @@
 
 import gc
 import os
-import shutil
 import socket
 import sys
-from pathlib import Path
 from typing import Any
 
 from unlisted_flows.failures import describe_failure
@@ -69,8 +67,7 @@ def _serve(listener: socket.socket, lasting: bool) -> None:
 def main() -> None:
     lasting = os.environ["PREFECT_SERVER_UI_ENABLED"] == "true"
     # A schedule's folder may already belong to its successor, which empties it anyway.
-    home = Path(os.environ["PREFECT_HOME"])
-    die_with_parent(lambda: None if lasting else shutil.rmtree(home, ignore_errors=True))
+    die_with_parent(None if lasting else os.environ["PREFECT_HOME"])
     # Start-up makes millions of lasting objects, and collecting among them only costs time.
     gc.disable()
     os.umask(0o077)

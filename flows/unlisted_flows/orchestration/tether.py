@@ -6,11 +6,12 @@ by SIGKILL, and the child then ends itself and its own children.
 
 import os
 import queue
+import shutil
 import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -76,21 +77,36 @@ class Child:
         self._process.stdin.close()
 
 
-def die_with_parent(last_act: Callable[[], object] = lambda: None) -> None:
-    """The child's first act, before any slow import."""
+def die_with_parent(scratch: str | None = None) -> None:
+    """The child's first act, before any slow import. The folder `scratch` goes with it."""
     # On Windows, a thread that waits on standard input itself stalls the loading of libraries.
     lifeline = os.dup(sys.stdin.fileno())
     os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
 
     def watch() -> None:
         os.read(lifeline, 1)
-        last_act()
-        if sys.platform != "win32" and os.getpgrp() == os.getpid():
-            os.killpg(os.getpid(), signal.SIGKILL)
-        os._exit(1)
+        if scratch and sys.platform != "win32":
+            # Becoming a new program stops the other threads, which would go on writing there.
+            with suppress(OSError):
+                os.execv(sys.executable, [sys.executable, "-I", __file__, scratch])
+        _die(scratch)
 
     threading.Thread(target=watch, daemon=True).start()
 
 
 def tell(line: str) -> None:
-    os.write(sys.stdout.fileno(), " ".join(line.splitlines()).encode() + b"\n")
+    # If the parent has gone, failing here would end the child before it had tidied up.
+    with suppress(BrokenPipeError):
+        os.write(sys.stdout.fileno(), " ".join(line.splitlines()).encode(errors="replace") + b"\n")
+
+
+def _die(scratch: str | None) -> None:
+    if scratch:
+        shutil.rmtree(scratch, ignore_errors=True)
+    if sys.platform != "win32" and os.getpgrp() == os.getpid():
+        os.killpg(os.getpid(), signal.SIGKILL)
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    _die(sys.argv[1])

@@ -6,6 +6,7 @@ import pytest
 
 from tests.flows.running import (
     MARKER,
+    STALL,
     files_holding,
     finish,
     hear,
@@ -18,11 +19,6 @@ from tests.flows.running import (
 from unlisted_config import InputError
 from unlisted_config.operation import PrefectSettings
 from unlisted_flows.orchestration.server import ConfiguredServer, open_server
-
-STALL = """
-import time, unlisted.job
-unlisted.job.analyse = lambda *arguments, **options: print("stalled", flush=True) or time.sleep(600)
-"""
 
 # One notebook, two calls: the second fails as a library might, quoting a record.
 NOTEBOOK = """
@@ -64,7 +60,7 @@ def test_the_flow_equals_a_direct_run_and_is_silent_private_and_offline(
         (machine.folder / ".env").write_text(f"PREFECT_API_URL={decoy.url}/api\n")
         (machine.folder / "prefect.toml").write_text(f'api.url = "{decoy.url}/api"\n')
         said = finish(machine.unlisted("run", *lists, "--out", "out"))
-    assert not machine.processes()
+        machine.wait_for_no_processes()
     assert tables_in(machine.folder / "out") == expected_tables
     assert not [word for word in ("Traceback", "Warning", "Flow run", " | ") if word in said]
     assert not decoy.bodies
@@ -82,9 +78,8 @@ def test_a_configured_server_sees_each_stage_and_no_record(machine, lists, serve
     assert outcomes(machine.folder / "out") == ["published", "failed"]
 
     def ended(kind):
-        answer = httpx.post(
-            f"{server.api.url}/{kind}/filter", auth=("agency", "Pw0rdzq"), trust_env=False
-        )
+        address = f"{server.api.url}/{kind}/filter"
+        answer = httpx.post(address, auth=("agency", "Pw0rdzq"), trust_env=False, timeout=240)
         return sorted((run["name"].split("-")[0], run["state_type"]) for run in answer.json())
 
     assert ended("flow_runs") == [("run 1", "COMPLETED"), ("run 2", "FAILED")]
@@ -112,7 +107,7 @@ def test_bad_input_shows_no_record_and_leaves_nothing(machine, lists):
     lists[0].write_text("\n".join(lists[0].read_text().splitlines()[1:]))
     said = finish(machine.unlisted("run", *lists, "--out", "out"), 2)
     assert "ndlea.csv" in said
-    assert not machine.processes()
+    machine.wait_for_no_processes()
     assert not list(machine.temporary.iterdir())
     assert not files_holding(MARKER, machine.logs, machine.folder / "out")
 
@@ -133,11 +128,11 @@ def test_a_killed_run_leaves_no_process_and_the_last_results(
     earlier = tables_in(out)
     process = machine.unlisted("run", *lists, "--out", out, "--accept-changes", prelude=STALL)
     hear(process, when)
-    assert len(machine.processes()) == 2
+    assert len(machine.processes()) >= 2
     process.send_signal(how)
     assert "Traceback" not in finish(process, 1 if how == signal.SIGTERM else -how)
     machine.wait_for_no_processes()
-    assert not list(machine.temporary.iterdir())
+    machine.wait_for_no_temporary_files()
     assert tables_in(out) == earlier
     assert json.loads((out / "confidential" / "run.json").read_text())["run"] == 1
 

@@ -29,22 +29,31 @@ def start(machine, operation, cron=OFTEN):
     return machine.unlisted("schedule", "--config", "job.toml", "--out", "out", "--cron", cron)
 
 
-def test_a_schedule_fires_skips_holds_back_and_stops(machine, lists, expected_tables, capsys):
+@pytest.fixture
+def hook(machine):
+    """Listens for as long as a run may call it, since a port that is freed may be reused."""
+    with listener() as hook:
+        yield hook
+        machine.close()
+
+
+def test_a_schedule_fires_skips_holds_back_and_stops(machine, lists, hook, expected_tables, capsys):
     out = machine.folder / "out"
     home = out / "confidential" / "prefect"
-    with listener() as hook:
-        process = start(machine, f'settle_seconds = 1\nwebhook = "{hook.url}"')
-        hear(process, "in Africa/Lagos")
-        hear(process, "Published run 1")
-        assert tables_in(out) == expected_tables
-        hear(process, "Nothing has changed since run 1")
-        exports()[0].head(50).to_csv(lists[0], index=False)
-        hear(process, "shrank")
-    assert json.loads(hook.bodies[0])["outcome"] == "held_back"
+    process = start(machine, f'settle_seconds = 1\nwebhook = "{hook.url}"')
+    hear(process, "in Africa/Lagos")
+    hear(process, "Published run 1")
+    assert tables_in(out) == expected_tables
+    hear(process, "Nothing has changed since run 1")
+    # Renamed into place, so that no run can find it empty.
+    exports()[0].head(50).to_csv(short := machine.folder / "short.csv", index=False)
+    short.replace(lists[0])
+    hear(process, "shrank")
+    assert json.loads(wait_until(lambda: hook.bodies, "the webhook")[0])["outcome"] == "held_back"
 
     page = re.search(r"http://127\.0\.0\.1:\d+", process.said())[0]
     password = (home / "password").read_text().strip()
-    with httpx.Client(base_url=page, trust_env=False, timeout=60) as client:
+    with httpx.Client(base_url=page, trust_env=False, timeout=240) as client:
         assert "default-src 'self'" in client.get("/").headers["Content-Security-Policy"]
         assert client.post("/api/deployments/filter").status_code == 401
         client.auth = tuple(password.split(":"))
@@ -81,7 +90,7 @@ def test_killing_the_schedule_ends_the_run_in_hand_too(machine, lists):
 
 def test_a_timetable_that_never_fires_is_refused(machine, lists):
     assert "gives no time to run" in finish(start(machine, "", cron="0 6 31 2 *"), 2)
-    assert not machine.processes()
+    machine.wait_for_no_processes()
 
 
 @pytest.mark.parametrize(
