@@ -56,12 +56,8 @@ def claim_output(
         Switch(out.resolve()).settle()
         store = open_store(out, url)
         recover(store)
-        shown = read_manifest(out)
-        if progress and shown and shown.store != _location(store) and not store.latest():
-            progress(
-                f"The last run in {out} was stored in {shown.store or 'that folder'}; "
-                "its history and decisions are not in the store now used."
-            )
+        if progress and (mismatch := store.describe_mismatch()):
+            progress(f"warning: {mismatch}")
         try:
             yield store
         except Exception as error:
@@ -103,12 +99,11 @@ def publish(results: Results, store: Store, run_id: int) -> None:
             saved = pool.submit(store.save, run_id, results)
             write_reports(results, switch.staging)
             files = {name: file_checksum(switch.staging / name) for name in switch.staged()}
-            Manifest(run_id, run.token, _location(store), files).write(switch.staging)
+            location = "" if store.is_default else store.database.name
+            Manifest(run_id, run.token, location, files).write(switch.staging)
             saved.result()
         switch.prepare(previous.files if previous else ())
-        # Only between these two lines do the SQL views and the folder show different runs.
-        store.mark_published(run_id)
-        switch.commit()
+        store.mark_published(run_id, switch.commit)
     except BaseException:
         # Whatever cannot be undone now is undone by the next run.
         with suppress(OSError):
@@ -159,7 +154,3 @@ def _end_runs(store: Store, outcome: Literal["failed", "interrupted"], message: 
     with suppress(OSError):
         for run in store.unfinished_runs():
             store.end_run(run.id, outcome, message)
-
-
-def _location(store: Store) -> str:
-    return "" if store.is_default else store.database.name

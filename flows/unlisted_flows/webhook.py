@@ -22,7 +22,7 @@ def notify_failure(
     if webhook is None:
         return
     if isinstance(error, HeldBack):
-        outcome, cause = "held_back", "a list shrank, vanished or changed its columns"
+        outcome, cause = "held_back", "a list shrank, lost a state or changed its columns"
     elif isinstance(error, InputError):
         outcome, cause = "bad_input", "an export or a setting could not be used"
     else:

@@ -24,14 +24,19 @@ _ADVISORY_LOCK = int.from_bytes(b"unlisted")
 
 # Drivers' messages can quote a row or a URL, so they are only searched, never repeated.
 _BAD_SETTINGS = {
+    "does not support SSL": "the server offers no encryption, which the URL's sslmode requires",
+    "certificate": "a TLS certificate is missing or was refused; check sslmode and sslrootcert",
     "password authentication failed": "the user name or password was refused",
     "no password supplied": "the server asks for a password",
     "pg_hba.conf": "the server does not admit this user from this machine",
     'database "': "the server has no such database, or does not let this user in",
     'role "': "the server has no such user, or does not let it log in",
     "invalid connection option": "the URL has an option that PostgreSQL does not know",
+    ' value: "': "an option in the URL has a value that PostgreSQL does not know",
     "file is not a database": "this file is not a store",
 }
+# These name a user or database too, but will pass.
+_CROWDED = ("too many c", "connection slots", "not currently accepting connections")
 _FAULTS = {
     "SQLITE_FULL": (errno.ENOSPC, "no space left on the store's disk"),
     "SQLITE_IOERR": (errno.EIO, "the store could not be read or written; is its disk full?"),
@@ -120,6 +125,8 @@ class Database:
             raise self._explain(getattr(error, "orig", error), connected) from None
 
     def _explain(self, error: BaseException, connected: bool) -> Exception:
+        if not connected and any(phrase in str(error) for phrase in _CROWDED):
+            return StoreError(errno.EBUSY, "the server takes no more connections now", self.name)
         if self.path or not connected:
             for phrase, cause in _BAD_SETTINGS.items():
                 if phrase in str(error):

@@ -16,14 +16,14 @@ from unlisted_sql.tables import old_records
 
 def keep_unread(connection: sa.Connection, replaced: list[int], successor: int) -> None:
     """Call it before the snapshots of the `replaced` runs go. Older runs give up what is back."""
-    older = [run_id for run_id in _runs_with_old_records(connection) if run_id < successor]
+    older = [run_id for run_id in runs_with_old_records(connection) if run_id < successor]
     if not older and not replaced:
         return
     current = pd.Index(_keys_of_run(connection, successor)).unique()
     for run_id in older:
-        unread = current.get_indexer(_load_old(connection, run_id, "key")["key"].to_numpy()) < 0
+        unread = current.get_indexer(_old_keys(connection, run_id)) < 0
         if not unread.all():
-            _save_old(connection, run_id, _load_old(connection, run_id).filter(unread))
+            _save_old(connection, run_id, load_old_records(connection, run_id).filter(unread))
     for run_id in replaced:
         unread = current.get_indexer(_keys_of_run(connection, run_id)) < 0
         if unread.any():
@@ -32,15 +32,24 @@ def keep_unread(connection: sa.Connection, replaced: list[int], successor: int) 
             _save_old(connection, run_id, records.filter(unread))
 
 
+def load_old_records(connection: sa.Connection, run_id: int, column: str | None = None) -> pa.Table:
+    query = sa.select(old_records.c.content).where(old_records.c.run_id == run_id)
+    return unpack(connection.scalars(query.order_by(old_records.c.part)), column)
+
+
 def delete_old_records(connection: sa.Connection, run_id: int) -> None:
     connection.execute(old_records.delete().where(old_records.c.run_id == run_id))
+
+
+def runs_with_old_records(connection: sa.Connection) -> set[int]:
+    return set(connection.scalars(sa.select(old_records.c.run_id).distinct()))
 
 
 def stored_keys(connection: sa.Connection) -> pd.Index:
     """Of every record in the store, each once."""
     keys = [_keys_of_run(connection, run_id) for run_id in runs_with_snapshots(connection)]
-    for run_id in _runs_with_old_records(connection):
-        keys.append(_load_old(connection, run_id, "key")["key"].to_numpy())
+    for run_id in runs_with_old_records(connection):
+        keys.append(_old_keys(connection, run_id))
     return pd.Index(np.concatenate([np.empty(0, np.int64), *keys])).unique()
 
 
@@ -48,13 +57,8 @@ def _keys_of_run(connection: sa.Connection, run_id: int) -> np.ndarray:
     return load_snapshot(connection, run_id, "records", "key")["key"].to_numpy()
 
 
-def _runs_with_old_records(connection: sa.Connection) -> set[int]:
-    return set(connection.scalars(sa.select(old_records.c.run_id).distinct()))
-
-
-def _load_old(connection: sa.Connection, run_id: int, column: str | None = None) -> pa.Table:
-    query = sa.select(old_records.c.content).where(old_records.c.run_id == run_id)
-    return unpack(connection.scalars(query.order_by(old_records.c.part)), column)
+def _old_keys(connection: sa.Connection, run_id: int) -> np.ndarray:
+    return load_old_records(connection, run_id, "key")["key"].to_numpy()
 
 
 def _save_old(connection: sa.Connection, run_id: int, records: pa.Table) -> None:

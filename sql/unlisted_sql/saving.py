@@ -10,12 +10,14 @@ from unlisted.results import Provenance, Results
 from unlisted_sql import links, runs
 from unlisted_sql.chunks import to_frame
 from unlisted_sql.figures import load_figures, reshape, save_figures, shape_of
+from unlisted_sql.records import load_old_records, runs_with_old_records
 from unlisted_sql.runs import Run
 from unlisted_sql.snapshots import load_snapshot, save_snapshot
 from unlisted_sql.tables import FIGURES
 
 _SNAPSHOTS = ("records", "pairs", "rejected")
 TABLES = (*FIGURES, *_SNAPSHOTS, "links")
+_LEADING = ["list", "id", "person", "key", "file", "row", "state", "year"]
 
 
 def save_results(
@@ -49,6 +51,18 @@ def load_table(connection: sa.Connection, run: Run, name: str) -> pd.DataFrame:
     if name == "links":
         return reshape(links.load_links(connection, run.id), shape)
     return reshape(to_frame(load_snapshot(connection, run.id, name)), shape)
+
+
+def load_held_records(connection: sa.Connection, run: Run) -> pd.DataFrame:
+    if run.holds_records:
+        records = load_table(connection, run, "records")
+        records["person"] = records["id"].array.take(records["person"])
+    elif run.id in runs_with_old_records(connection):
+        records = to_frame(load_old_records(connection, run.id))
+    else:
+        records = pd.DataFrame(columns=[name for name, _ in run.details["shapes"]["records"]])
+    records["list"] = records["list"].map(dict(enumerate(run.details["lists"], 1)))
+    return records.reindex(columns=[*_LEADING, *(c for c in records if c not in _LEADING)])
 
 
 def load_results(connection: sa.Connection, run: Run) -> Results:

@@ -1,7 +1,7 @@
 """The store, as seen from one output folder."""
 
 import errno
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from importlib import metadata
 from pathlib import Path
 from typing import Any, Literal
@@ -116,6 +116,18 @@ class Store:
             run = self._find(connection, run_id, personal=name not in tables.FIGURES)
             return saving.load_table(connection, run, name)
 
+    def records(self, run_id: int | None = None) -> pd.DataFrame:
+        """The records still held of a run, as an analyst would have them.
+
+        All of a current run's; of a replaced run's, those that no later run read. `list` is the
+        list's name, and `person` the id that stands for all of that person's visits.
+        """
+        with self.database.transaction("read") as connection:
+            run = self._find(connection, run_id)
+            if run.outcome != "published" or run.purged_at:
+                raise _no_records(run)
+            return saving.load_held_records(connection, run)
+
     def settings(self, run_id: int | None = None) -> Settings:
         """The run's settings, without their secrets."""
         return runs.restore_settings(self.run(run_id).settings)
@@ -185,11 +197,19 @@ class Store:
             previous = self._latest(connection)
             saving.save_results(connection, run_id, results, previous.id if previous else None)
 
-    def mark_published(self, run_id: int) -> None:
-        """Points the SQL views at a saved run. The folder must switch to it at once."""
+    def mark_published(self, run_id: int, switch_folder: Callable[[], object]) -> None:
+        """Points the SQL views at a saved run, and at once calls `switch_folder`.
+
+        Only between the two do views and folder show different runs, so nothing else is done there.
+        """
         with self.database.transaction("write") as connection:
             self._unfinished(connection, run_id)
             runs.update(connection, run_id, outcome="published")
+            if not self.database.path:
+                # Nor is a disk or replica waited for. Were the mark lost, `end_run` would renew it.
+                connection.exec_driver_sql("SET LOCAL synchronous_commit = off")
+            connection.commit()
+            switch_folder()
 
     def withdraw(self, run_id: int) -> None:
         """Takes back `save` and `mark_published`, unless the folder has switched to the run."""
@@ -230,6 +250,16 @@ class Store:
         shown = read_manifest(self.out)
         return shown is not None and shown.token == run.token
 
+    def describe_mismatch(self) -> str | None:
+        """A warning if the folder shows a run of another store, as when `--db` is forgotten."""
+        shown, latest = read_manifest(self.out), self.latest()
+        if not shown or (latest and latest.token == shown.token):
+            return None
+        return (
+            f"the last run in {self.out} was stored in {shown.store or 'that folder'}; "
+            f"it and its decisions are not in {self.database.name}, which is now used"
+        )
+
     def _latest(self, connection: sa.Connection) -> Run | None:
         published = _RUNS.outcome == "published"
         choices: list[sa.ColumnElement[bool]] = [
@@ -251,10 +281,7 @@ class Store:
         else:
             raise InputError(f"{self.database.name}: has no run {run_id}")
         if personal and not run.holds_records:
-            if run.outcome != "published":
-                raise InputError(f"run {run.id} has no results")
-            cause = "were purged" if run.purged_at else "gave way to those of a later run"
-            raise InputError(f"the records of run {run.id} {cause}; `unlisted run` reads them anew")
+            raise _no_records(run)
         return run
 
     def _unfinished(self, connection: sa.Connection, run_id: int) -> Run:
@@ -262,3 +289,10 @@ class Store:
         if run.ended_at:
             raise StoreError(errno.EBUSY, f"run {run_id} has ended already", self.database.name)
         return run
+
+
+def _no_records(run: Run) -> InputError:
+    if run.outcome != "published":
+        return InputError(f"run {run.id} has no results")
+    cause = "were purged" if run.purged_at else "gave way to those of a later run"
+    return InputError(f"the records of run {run.id} {cause}; `unlisted run` reads them anew")

@@ -6,6 +6,7 @@ import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+import sqlalchemy as sa
 
 import unlisted.report
 from tests.flows.publish_faults import interrupt, kill, strikes, terminate
@@ -13,7 +14,9 @@ from tests.sample_results import sample_results
 from tests.sql.postgres import postgres_url, url  # noqa: F401
 from tests.sql.stored import assert_same_results, count, query, small_results
 from unlisted_config import InputError
+from unlisted_flows.cli.main import main
 from unlisted_flows.publish import OutputBusy, claim_output, is_up_to_date, publish
+from unlisted_flows.publish_switch import Switch
 from unlisted_sql import open_store
 from unlisted_sql.manifest import read_manifest
 
@@ -87,6 +90,31 @@ def test_a_run_stopped_at_any_commit_or_rename_leaves_one_whole_run(tmp_path, ur
 
 
 @pytest.mark.usefixtures("quick_reports")
+def test_the_folder_switches_straight_after_the_views(tmp_path, url, monkeypatch):
+    store, steps, commit = run(tmp_path, small_results(0), url), [], Switch.commit
+
+    def switch(self):
+        steps.append("switch")
+        assert query(store, "SELECT run_id FROM latest_run") == [(2,)]
+        commit(self)
+
+    monkeypatch.setattr(Switch, "commit", switch)
+    with claim_output(tmp_path, url) as own, own.database.outside_transaction() as connection:
+        sa.event.listen(connection.engine, "commit", lambda _: steps.append("commit"))
+        sa.event.listen(connection.engine, "close", lambda *_: steps.append("close"))
+        publish(small_results(1), own, own.start_run(small_results(1).settings))
+    assert steps[steps.index("switch") - 1] == "commit"
+
+
+@pytest.mark.usefixtures("quick_reports")
+def test_a_run_that_the_folder_shows_is_kept_though_its_mark_was_lost(tmp_path, url):
+    store = run(tmp_path, small_results(0), url)
+    query(store, "UPDATE runs SET outcome = 'running', ended_at = NULL")
+    with claim_output(tmp_path, url):
+        assert_settled(store, shown(store, small_results(0)))
+
+
+@pytest.mark.usefixtures("quick_reports")
 def test_a_store_that_cannot_grow_keeps_the_last_results(tmp_path):
     last, large = small_results(), sample_results(size=200)
     store = run(tmp_path, last)
@@ -106,7 +134,7 @@ def small_disk(tmp_path):
     if not shutil.which("mount") or subprocess.run(mount, capture_output=True).returncode:
         pytest.skip("needs the right to mount a small disk")
     yield tmp_path
-    subprocess.run(["umount", tmp_path], check=True)
+    subprocess.run(["umount", "--lazy", tmp_path], check=True)
 
 
 @pytest.mark.usefixtures("quick_reports")
@@ -172,3 +200,16 @@ def test_a_folder_remembers_which_store_holds_its_runs(tmp_path):
         open_store(out, create=False)
     with claim_output(out, progress=said.append):
         assert str(elsewhere) in said[0]
+
+
+@pytest.mark.usefixtures("quick_reports")
+def test_a_forgotten_store_is_warned_of_though_the_folder_has_an_older_one(tmp_path, capsys):
+    out, url, said = tmp_path / "out", f"sqlite:///{tmp_path / 'elsewhere.db'}", []
+    run(out, small_results(0))
+    run(out, small_results(1), url)
+    for each in (url, None):
+        with claim_output(out, each, progress=said.append):
+            pass
+    assert len(said) == 1 and "elsewhere.db" in said[0]
+    assert main(["purge", "--out", str(out)]) == 0
+    assert said[0] in capsys.readouterr().err

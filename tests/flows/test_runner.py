@@ -147,6 +147,13 @@ def test_other_faults_end_the_run(run_directly, lists, out, faults, error, tries
     assert MARKER not in run.message
 
 
+def test_lack_of_memory_is_named(run_directly, lists, out, faults):
+    faults.append(MemoryError(MARKER))
+    with pytest.raises(MemoryError):
+        run_directly(*lists)
+    assert open_store(out).runs()[0].message == "this machine ran out of memory"
+
+
 def test_an_interrupt_that_a_library_wrapped_is_not_retried(run_directly, lists, out, faults):
     faults.append(OSError(errno.EIO, "wrapped"))
     faults[0].__cause__ = KeyboardInterrupt()

@@ -20,8 +20,8 @@ def keep(store, results, fingerprint=None, version=None):
     run_id = store.start_run(results.settings, version)
     store.note_inputs(run_id, fingerprint=fingerprint)
     store.save(run_id, results)
-    store.mark_published(run_id)
-    Manifest(run_id, store.run(run_id).token, "", {}).write(store.out)
+    manifest = Manifest(run_id, store.run(run_id).token, "", {})
+    store.mark_published(run_id, lambda: manifest.write(store.out))
     store.end_run(run_id, "interrupted")
     return run_id
 

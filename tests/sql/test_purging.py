@@ -108,7 +108,7 @@ def test_a_run_that_is_being_published_is_spared(store):
     results = small_results()
     run_id = store.start_run(results.settings)
     store.save(run_id, results)
-    store.mark_published(run_id)
+    store.mark_published(run_id, lambda: None)
     purge(store.database, current=[run_id])
     assert_same_results(store.results(run_id), results)
 

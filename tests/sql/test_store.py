@@ -147,6 +147,23 @@ def test_a_replaced_run_keeps_its_figures(store):
         store.results(first)
 
 
+def test_every_record_that_is_held_can_be_read(store):
+    old, new = small_results(0), small_results(1)
+    keys = new.records["key"].mask(new.records.index < 5, old.records["key"])
+    new = replace(new, records=new.records.assign(key=keys))
+    for results in (old, new, new):
+        keep(store, results)
+
+    current = store.records()
+    assert current["key"].tolist() == keys.tolist()
+    assert current["person"].tolist() == new.records["id"][new.records["person"]].tolist()
+    assert current["list"].tolist() == [new.list_names[side - 1] for side in new.records["list"]]
+    unread = store.records(1)
+    assert unread["surname"].tolist() == old.records["surname"][5:].tolist()
+    assert store.records(2).empty
+    assert list(unread) == list(store.records(2)) == list(current)
+
+
 def test_a_failed_run_keeps_its_inputs_and_none_of_its_results(store):
     good = keep(store, small_results(0))
     results = small_results(1)

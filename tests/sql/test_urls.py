@@ -1,3 +1,4 @@
+import errno
 import socket
 import traceback
 from urllib.parse import quote
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from tests.sql.stored import is_on_disk
 from unlisted_config import InputError, load_settings
 from unlisted_sql import StoreError, open_store
+from unlisted_sql.database import Database
 from unlisted_sql.urls import describe_url, parse_url, without_passwords
 
 SECRET = "Zzsecret"
@@ -57,13 +59,27 @@ def test_a_server_that_is_down_is_a_fault_that_hides_the_password(tmp_path):
 
 @pytest.mark.parametrize(
     ("change", "cause"),
-    [({"password": SECRET}, "password was refused"), ({"database": "absent"}, "no such database")],
+    [
+        ({"password": SECRET}, "password was refused"),
+        ({"database": "absent"}, "no such database"),
+        ({"query": {"sslmode": "full"}}, "a value that PostgreSQL does not know"),
+        ({"query": {"sslmode": "verify-full", "sslrootcert": "absent.pem"}}, "sslmode"),
+    ],
 )
-def test_a_wrong_password_or_database_is_bad_input(tmp_path, postgres_url, change, cause):
+def test_a_wrong_password_database_or_option_is_bad_input(tmp_path, postgres_url, change, cause):
     url = sa.make_url(postgres_url).set(**change)
     with pytest.raises(InputError, match=cause) as caught:
         open_store(tmp_path, url.render_as_string(hide_password=False))
     assert url.password not in shown(caught)
+
+
+def test_a_database_that_is_closed_for_now_is_a_passing_fault(tmp_path, postgres_url):
+    url = parse_url(postgres_url)
+    with Database(url.set(database="postgres")).outside_transaction() as connection:
+        connection.exec_driver_sql(f"ALTER DATABASE {url.database} ALLOW_CONNECTIONS false")
+    with pytest.raises(StoreError, match="no more connections") as caught:
+        open_store(tmp_path, postgres_url)
+    assert caught.value.errno == errno.EBUSY
 
 
 def test_no_password_is_stored(store):

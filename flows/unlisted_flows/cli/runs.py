@@ -1,10 +1,11 @@
-"""`unlisted runs`: lists past runs, shows one, or compares two."""
+"""`unlisted runs`: lists past runs, shows one, compares two, or exports a run's records."""
 
 from __future__ import annotations
 
 import argparse
 import json
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from unlisted_config.errors import InputError
@@ -31,7 +32,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     compare.add_argument("--estimator", metavar="NAME", help="(default: each run's headline)")
     compare.set_defaults(action=_compare)
+    records = actions.add_parser("records", help="write a run's personal records to a CSV file")
+    records.add_argument(
+        "id", nargs="?", type=int, metavar="RUN", help="(default: the last published)"
+    )
+    records.add_argument("--export", type=Path, required=True, metavar="FILE", help="a new file")
+    records.set_defaults(action=_export_records)
     # Options may stand before or after the action, whose own defaults must not undo them.
+    add_store_options(records, argparse.SUPPRESS)
     for each in (parser, listing, show, compare):
         add_store_options(each, argparse.SUPPRESS)
         each.add_argument(
@@ -118,6 +126,41 @@ def _choose_two(store: Store, ids: list[int], history: list[Run]) -> list[Run]:
     if len(chosen) < 2:
         raise InputError("there are not yet two published runs to compare")
     return chosen
+
+
+def _export_records(store: Store, arguments: argparse.Namespace, history: list[Run]) -> None:
+    from unlisted_sql.comparison import run_behind
+
+    published = [each for each in history if each.outcome == "published"]
+    if arguments.id is None and not published:
+        raise InputError("no run has been published yet")
+    chosen = published[0] if arguments.id is None else run_behind(store, store.run(arguments.id))
+    records = store.records(chosen.id)
+    _write_confidential(records, arguments.export, store.out)
+    which = "" if chosen.holds_records else " that no later run read"
+    print(f"{arguments.export}: {len(records):,} records of run {chosen.id}{which}")
+
+
+def _write_confidential(table: pd.DataFrame, path: Path, out: Path) -> None:
+    """Only ever to a new file: an old one might be readable by others, or be an agency's export."""
+    from unlisted.report.spreadsheets import write_csv
+    from unlisted_sql.database import create_private_file
+
+    for folder in path.resolve().parents:
+        is_public = folder.name == "public" and folder.with_name("confidential").is_dir()
+        if is_public or folder == (out / "public").resolve():
+            raise InputError(f"{path}: records are confidential; keep them out of public")
+    try:
+        create_private_file(path)
+    except FileExistsError:
+        raise InputError(f"{path}: exists already; name a new file") from None
+    except (FileNotFoundError, NotADirectoryError, PermissionError) as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror})") from None
+    try:
+        write_csv(table, path)
+    except BaseException:
+        path.unlink()
+        raise
 
 
 def _describe(store: Store, run: Run) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -33,4 +34,6 @@ def find_store(arguments: argparse.Namespace) -> tuple[Store, Path | None]:
     if not (arguments.out or url or _USUAL_FOLDER.is_dir()):
         raise InputError("name the runs' output folder with --out, or their store with --db")
     store = open_store(out or Path(), url, create=False)
+    if out and (mismatch := store.describe_mismatch()):
+        print(f"warning: {mismatch}", file=sys.stderr)
     return store, store.out if out else None

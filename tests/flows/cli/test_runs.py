@@ -10,6 +10,7 @@ from tests.sql.stored import keep, small_results
 from unlisted_flows.cli.main import main
 from unlisted_flows.publish import claim_output
 from unlisted_sql import open_store
+from unlisted_sql.purging import purge
 
 
 @pytest.fixture
@@ -61,6 +62,36 @@ def test_the_last_two_published_runs_are_compared_by_default(store, runs):
     headline = small_results(1).estimates.query("estimator == 'chapman_tag_loss'")
     assert len(moved) and moved["after"].round(6).isin(headline["estimate"].round(6)).all()
     assert "no estimates to compare" in runs("compare", "2", "3")
+
+
+def test_records_go_to_a_private_file_and_not_to_the_console(store, runs, tmp_path):
+    path, expected = tmp_path / "records.csv", small_results(1, "Zzmarker").records
+    assert f"{len(expected)} records of run 2\n" in runs("records", "--export", str(path))
+    assert path.stat().st_mode & 0o777 == 0o600
+    written = pd.read_csv(path)
+    for column in ("id", "key", "surname"):
+        assert written[column].tolist() == expected[column].tolist()
+    assert "that no later run read" in runs("records", "1", "--export", str(tmp_path / "old.csv"))
+
+
+@pytest.mark.parametrize(
+    ("run", "name", "complaint"),
+    [
+        ("2", "public/records.csv", "keep them out of public"),
+        ("2", "other/public/deep/records.csv", "keep them out of public"),
+        ("2", "confidential/store.sqlite", "exists already"),
+        ("2", "absent/records.csv", "cannot be written"),
+        ("1", "records.csv", "were purged"),
+        ("3", "records.csv", "has no results"),
+    ],
+)
+def test_a_refused_export_writes_nothing(store, runs, tmp_path, run, name, complaint):
+    for folder in ("public", "other/public/deep", "other/confidential"):
+        (tmp_path / folder).mkdir(parents=True)
+    purge(store.database)
+    assert complaint in runs("records", run, "--export", str(tmp_path / name), status=2)
+    assert not list(tmp_path.rglob("*.csv"))
+    assert store.latest().id == 2
 
 
 def test_a_run_is_interrupted_only_once_its_process_has_let_go(tmp_path, runs):
