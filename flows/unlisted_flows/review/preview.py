@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import chain
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,8 +40,8 @@ class Preview:
         self.strata = list(self._split())
         self.verdicts: dict[int, list[Verdict]] = {}
         self.outcomes: dict[int, Outcome] = {}
-        self._run_estimates: dict[int, dict[str, float | None]] = {}
-        self._estimates: dict[int, dict[str, float | None]] = {}
+        self._run_estimates: dict[int, dict[str, Any]] = {}
+        self._estimates: dict[int, dict[str, Any]] = {}
         self.absent = 0
         self.update({})
 
@@ -86,8 +87,10 @@ class Preview:
         """A pair's keys in this run, if it was decided with the lists in the other order."""
         if all(key in self._rows for key in keys):
             return keys
-        rows = self._swapped_rows.get_indexer(np.array(keys, np.int64))
-        return keys if rows.min() < 0 else ordered(*self.keys[rows].tolist())
+        swapped = self._swapped_rows
+        if all(key in swapped for key in keys):
+            return ordered(*(int(self.keys[swapped.get_loc(key)]) for key in keys))
+        return keys
 
     @cached_property
     def _swapped_rows(self) -> pd.Index:
@@ -175,23 +178,24 @@ class Preview:
         head = pd.Series(self._priority[rows], rows).nlargest(most).index
         return [ordered(*keys) for keys in self.keys[self._ends[head]].tolist()], len(rows)
 
-    def estimate(self, place: int, outcome: Outcome | None) -> dict[str, float | None]:
+    def estimate(self, place: int, outcome: Outcome | None) -> dict[str, Any]:
         """The headline on an outcome's counts; with none, on the run's own."""
         counts = self.counts[place]
         if outcome is not None:
             counts = counts | {"n1": outcome.n1, "n2": outcome.n2, "m2": outcome.m2}
         row = modelled_stratum(counts).row(self.results.settings.estimate.headline, "score")
         figures = {"estimate": row.estimate, "lower": row.lower, "upper": row.upper}
-        if not is_fit_to_report(row.notes):
-            return dict.fromkeys(figures)
-        return {name: value if math.isfinite(value) else None for name, value in figures.items()}
+        fit = is_fit_to_report(row.notes)
+        return {"notes": row.notes} | {
+            name: value if fit and math.isfinite(value) else None for name, value in figures.items()
+        }
 
-    def run_estimate(self, place: int) -> dict[str, float | None]:
+    def run_estimate(self, place: int) -> dict[str, Any]:
         if place not in self._run_estimates:
             self._run_estimates[place] = self.estimate(place, None)
         return self._run_estimates[place]
 
-    def current_estimate(self, place: int) -> dict[str, float | None]:
+    def current_estimate(self, place: int) -> dict[str, Any]:
         if place not in self._estimates:
             self._estimates[place] = self.estimate(place, self.outcomes[place])
         return self._estimates[place]

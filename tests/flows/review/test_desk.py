@@ -137,5 +137,6 @@ def test_decisions_follow_their_records_into_a_newer_run(client, store, results)
 
 def test_lists_that_do_not_overlap_have_no_estimate_until_a_link_is_confirmed(client):
     estimates = client.ask("next", state="Gombe", year="2007", kind="link")["pair"]["estimates"]
-    assert estimates["run"] == estimates["now"] == dict.fromkeys(["estimate", "lower", "upper"])
+    assert estimates["run"]["estimate"] is estimates["now"]["lower"] is None
+    assert "no overlap" in estimates["now"]["notes"]
     assert estimates["same"]["estimate"] > 0

@@ -43,7 +43,8 @@ def test_decisions_bind_a_run_on_shuffled_rows_with_new_ids(serve, tmp_path):
     store_run(after, tmp_path)
     estimates = client.ask("next")["pair"]["estimates"]
     headline = after.estimates.set_index("estimator").loc["chapman_tag_loss"]
-    assert estimates["run"] == pytest.approx(headline[["estimate", "lower", "upper"]].to_dict())
+    shown = ["estimate", "lower", "upper", "notes"]
+    assert estimates["run"] == pytest.approx(headline[shown].to_dict())
     assert estimates["now"] == pytest.approx(estimates["run"])
     assert preview == pytest.approx(headline["estimate"], rel=0.05)
 

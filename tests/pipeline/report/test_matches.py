@@ -169,9 +169,8 @@ def test_a_run_with_no_pairs_reads_on_a_phone(browser, written, results):  # noq
 def test_a_figure_that_is_not_fit_to_report_gives_way_to_its_reason(written, results):
     counts = results.counts.assign(notes="")
     estimates = estimate_strata(counts)
-    *others, disjoint = data_of(written(replace(results, counts=counts, estimates=estimates)))[
-        "strata"
-    ]
+    path = written(replace(results, counts=counts, estimates=estimates))
+    *others, disjoint = data_of(path)["strata"]
     assert estimates.set_index("estimator")["estimate"]["chapman_tag_loss"].iloc[-1] == 40 * 41 - 1
     assert (disjoint["estimate"], disjoint["lower"]) == (None, None)
     assert notes.NOT_FIT in disjoint["notes"]
@@ -186,8 +185,11 @@ def test_what_the_lists_lack_is_left_off_the_page(browser, written):  # noqa: F8
         assert "cannot be allowed for" in seen.page.inner_text("#build-up-reading")
 
 
-def test_on_a4_the_table_of_states_is_whole(browser, written, results):  # noqa: F811
-    with visit(browser, written(results), width=round((210 - 28) / 25.4 * 96)) as seen:
+def test_on_a4_the_table_of_states_is_whole_and_referrals_are_told(browser, written, results):  # noqa: F811
+    counts = results.counts.assign(links=(results.counts["links"] - 1).clip(0))
+    path = written(replace(results, counts=counts))
+    with visit(browser, path, width=round((210 - 28) / 25.4 * 96)) as seen:
+        assert "5 links of referred people" in seen.page.inner_text("#bands-reading")
         seen.page.emulate_media(media="print")
         assert seen.page.evaluate(
             "byId('strata-table').getBoundingClientRect().right <= innerWidth"

@@ -65,7 +65,7 @@ function pairContext(pair, run, open) {
 }
 
 function signed(change) {
-  return `${Math.round(change) < 0 ? "−" : "+"}${whole(Math.abs(change))}`;
+  return `${change < 0 ? "−" : "+"}${whole(Math.abs(change))}`;
 }
 
 function showEstimate(pair) {
@@ -76,10 +76,11 @@ function showEstimate(pair) {
     ["If same", same, COLOURS.for],
     ["If different", different, COLOURS.against],
   ];
-  const moved = run.estimate !== null && now.estimate !== null && Math.round(now.estimate - run.estimate);
+  const moved = run.estimate !== null && now.estimate !== null && Math.round(now.estimate) - Math.round(run.estimate);
   fill(byId("estimate-place"), `Population: ${placeName(pair)}`);
   fill(byId("estimate-now"), now.estimate === null ? "No estimate" : whole(now.estimate));
   fill(byId("estimate-change"), moved ? `${signed(moved)} since the last run` : "");
+  fill(byId("estimate-notes"), now.notes).hidden = !now.notes;
   const tips = rows.map(([, row]) => `${whole(row.estimate)} (${range(row)})`);
   byId("estimate-chart").ariaLabel = rows.map(([name], index) => `${name}: ${tips[index]}`).join("; ");
   const colours = rows.map(([, , colour]) => colour);

@@ -261,5 +261,5 @@ byId("analyst").onchange = () => {
   remember();
 };
 document.addEventListener("keydown", onKey);
-addEventListener("pagehide", () => post("leave", {}, true));
+addEventListener("pagehide", () => post("leave", {}, true).catch(() => {}));
 perform(showNext);

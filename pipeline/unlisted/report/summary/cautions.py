@@ -76,7 +76,8 @@ def about_coverage(text: object) -> list[str]:
 
 
 def plain(warnings: Iterable[str]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(map(_plain, warnings)))
+    said = dict.fromkeys(map(_plain, warnings))
+    return tuple(sorted(said, key=lambda sentence: sentence == KEPT_BACK))
 
 
 def _plain(warning: str) -> str:

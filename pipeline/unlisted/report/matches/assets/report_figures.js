@@ -166,11 +166,13 @@ function showBands(total) {
     ],
     { upright: true, stacked: true, axis: { grace: "12%" } },
   );
+  const referred = sum(accepted) - total("links");
   setReading(
     "bands",
     `Of ${counted(total("links"), "accepted link")}, about ${tenths(total("false_links"))} are false;`,
     `about ${tenths(total("missed_links"))} true ones are missed. m2 allows for both.`,
     !DATA.two_tags && "It cannot allow for people whose details differ wholly.",
+    referred > 0 && `The chart also has ${counted(referred, "link")} of referred people, who are not in m2.`,
   );
 }
 
