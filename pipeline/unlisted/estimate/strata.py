@@ -10,6 +10,7 @@ import pandas as pd
 from unlisted.estimate import notes
 from unlisted.estimate.catalogue import CORRECTED, USUAL, Row, Stratum
 from unlisted.estimate.counts import capped_overlap
+from unlisted.estimate.result import Estimate
 from unlisted.estimate.totals import add_strata
 
 LIST_ODDS_RATIOS = (0.5, 0.75, 1.0, 1.5, 2.0, 3.0)
@@ -37,8 +38,9 @@ def sensitivity_table(counts: pd.DataFrame, headline: str) -> pd.DataFrame:
     for record in counts.to_dict("records"):
         stratum = modelled_stratum(record)
         place = record["state"], record["year"]
+        estimate = stratum.estimate(headline)
         rows += [
-            (*place, "lists", odds, _with_dependent_lists(stratum, headline, odds))
+            (*place, "lists", odds, _with_dependent_lists(estimate, odds) + stratum.referred)
             for odds in LIST_ODDS_RATIOS
         ]
         found = sum(_number(record, cell) for cell in ("m_a", "m_b", "m_ab"))
@@ -97,11 +99,10 @@ def _number(record: Mapping[Any, Any], column: str) -> float:
     return 0.0 if pd.isna(value) else max(float(value), 0.0)
 
 
-def _with_dependent_lists(stratum: Stratum, headline: str, odds: float) -> float:
-    estimate = stratum.estimate(headline)
+def _with_dependent_lists(estimate: Estimate | None, odds: float) -> float:
     if estimate is None:
         return math.nan
-    return estimate.size + (odds - 1) * (estimate.size - estimate.seen) + stratum.referred
+    return estimate.size + (odds - 1) * (estimate.size - estimate.seen)
 
 
 def _with_dependent_tags(stratum: Stratum, headline: str, found: float, odds: float) -> float:

@@ -5,11 +5,14 @@ keeps its width when one list lies within the other, and its level when matches 
 """
 
 import math
+from functools import lru_cache
 
 from unlisted.estimate.counts import Overlap
 from unlisted.estimate.numerics import boundary
 
 
+# Petersen's and Chapman's estimates of a stratum have the same limits.
+@lru_cache(maxsize=8)
 def score_limits(counts: Overlap, z: float) -> tuple[float, float]:
     n1, n2, m, linkage = counts.n1, counts.n2, counts.m, counts._variance_per_match
 
