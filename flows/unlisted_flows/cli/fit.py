@@ -76,7 +76,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     bayes.add_argument("--draws", type=int, help="from each chain (default 1000)")
     bayes.add_argument("--chains", type=int, help="(default 4)")
-    bayes.add_argument("--seed", type=int, help="(default 1)")
+    bayes.add_argument("--seed", type=int, help="(default 0)")
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -14,6 +14,7 @@ NO_BOTH_TAG_MATCH = (
     "no match on both tags, so the loss rates cannot be learned: m2 is a fallback, and this "
     "figure is not fit to report"
 )
+FEW_ON_BOTH_TAGS = "few matches on both tags, so the correction for lost tags is imprecise"
 BELOW_SEEN = "below the number of people seen, which is impossible"
 UNINFORMATIVE = "uninformative: the formula leaves nobody unseen or gives no standard error"
 TRUST_INTERVAL = "nearly everyone seems to be listed, and the standard error is uninformative"
@@ -32,6 +33,5 @@ def split(text: object) -> list[str]:
 
 
 def inherited(notes: Iterable[str]) -> list[str]:
-    """Those of the strata's notes that their total must carry."""
-    grave = (NOT_FIT, NO_BOTH_TAG_MATCH, CAPPED, BELOW_SEEN, NO_UPPER_LIMIT)
-    return [f"in one stratum or more: {note}" for note in notes if note in grave]
+    """The strata's notes as their total carries them, without any one stratum's expected bias."""
+    return [f"in one stratum or more: {note.partition(': expect')[0]}" for note in notes]

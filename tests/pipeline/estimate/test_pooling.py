@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from unlisted.estimate import notes, pooling, pooling_tests, stratified_total
+from unlisted.estimate.methods import cpm, model_a
 from unlisted_config import InputError
 
 
@@ -80,3 +81,11 @@ def test_unknown_column_is_refused():
 def test_row_of_totals_is_not_added_again():
     with pytest.raises(InputError, match="would count twice"):
         stratified_total(strata((1, 60, 40, 24), ("Total", 60, 40, 24)))
+
+
+@pytest.mark.parametrize(
+    ("estimator", "warning"), [("cpm", cpm.OUT_OF_RANGE), ("model_a_published", model_a.RUNS_LOW)]
+)
+def test_a_sum_keeps_the_warnings_of_its_strata(estimator, warning):
+    totals = stratified_total(strata((1, 100, 100, 10), (1, 100, 100, 15)), [estimator])
+    assert totals["notes"][0] == f"in one stratum or more: {warning}"

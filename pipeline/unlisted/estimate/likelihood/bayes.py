@@ -14,10 +14,10 @@ import pandas as pd
 from unlisted.estimate.counts import LEAST_OVERLAP
 from unlisted.estimate.likelihood.cells import outer_sum
 from unlisted.estimate.likelihood.details import FEW_PATTERNS, reported_chances
-from unlisted.estimate.likelihood.fitting import Ranking, fit_model
+from unlisted.estimate.likelihood.fitting import FRACTIONAL, ONE_A_ROW, Ranking, fit_model
 from unlisted.estimate.likelihood.histories import HistoryTable, read_histories
 from unlisted.estimate.likelihood.newton import Array, maximise
-from unlisted.estimate.likelihood.partial import PartialProblem, pose_partial
+from unlisted.estimate.likelihood.partial import SHARES_ASSUMED, PartialProblem, pose_partial
 from unlisted.estimate.likelihood.partial_model import PartialModel
 from unlisted.estimate.likelihood.result import FIGURES, POOR_FIT, Fit, few_matches
 from unlisted.estimate.likelihood.sampler import sample
@@ -31,6 +31,7 @@ FEW_DRAWS = "fewer than 400 effective draws: ask for more"
 DIVERGED = "over 1% of the sampler's paths diverged, so it may have missed part of the posterior"
 FROM_PRIOR = "the counts alone give no estimate under this model, so this one rests on the priors"
 
+_OF_TABLE_AND_MODEL = (POOR_FIT, SHARES_ASSUMED, FRACTIONAL, ONE_A_ROW)
 _COLUMNS = ["name", *FIGURES, "rhat", "ess"]
 
 
@@ -68,7 +69,7 @@ def sample_posterior(
     priors: Priors | None = None,
     draws: int = 1000,
     chains: int = 4,
-    seed: int = 1,
+    seed: int = 0,
     level: float = 0.95,
     by: str | None = None,
 ) -> Posterior:
@@ -95,7 +96,7 @@ def sample_posterior(
     remarks = [FROM_PRIOR] * (not fit.exists) + few_matches(problem.matches)
     remarks += [UNCONVERGED] * (rhat > 1.01) + [FEW_DRAWS] * (ess < 400)
     remarks += [DIVERGED] * (divergences > 0.01 * draws * chains)
-    remarks += [POOR_FIT] * (POOR_FIT in fit.notes)
+    remarks += [note for note in fit.notes if note in _OF_TABLE_AND_MODEL]
     columns = {name: value.T.ravel() for name, value in values.items()}
     every_draw = pd.DataFrame({"chain": np.arange(chains).repeat(draws) + 1, **columns})
     estimate, se, lower, upper = map(float, table.loc[0, FIGURES])

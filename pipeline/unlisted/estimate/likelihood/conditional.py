@@ -7,7 +7,7 @@ import numpy as np
 from unlisted.estimate.counts import LEAST_OVERLAP
 from unlisted.estimate.likelihood.cells import outer_sum
 from unlisted.estimate.likelihood.choices import ChoiceModel
-from unlisted.estimate.likelihood.details import chance_table, logit_coefficients
+from unlisted.estimate.likelihood.details import chance_table, logit_coefficients, separation
 from unlisted.estimate.likelihood.formulas import quoted
 from unlisted.estimate.likelihood.histories import Histories
 from unlisted.estimate.likelihood.newton import Array, Objective, maximise
@@ -78,7 +78,7 @@ def fit_conditional(histories: Histories, model: Model, options: Options) -> Sol
         logit_coefficients(built, optimum, options.z),
         cell_table(cells, counts, expected),
         failure(matches, optimum.converged),
-        few_matches(matches) + extrapolation(people, chance),
+        few_matches(matches) + extrapolation(people, chance) + separation(built, optimum),
     )
 
 

@@ -13,6 +13,7 @@ from unlisted.estimate.likelihood.newton import Array, Optimum
 from unlisted.estimate.likelihood.result import FIGURES
 
 FEW_PATTERNS = 12
+SEPARATED = "some chances of being listed are fitted as 0 or 1 (separation), and taken on trust"
 
 
 def reported_chances(model: ChoiceModel, patterns: Patterns) -> Iterator[tuple[str, int, Array]]:
@@ -69,6 +70,12 @@ def coefficient_table(names: Sequence[str], values: Array, errors: Array, z: flo
     figures = values, errors, values - z * errors, values + z * errors
     table = pd.DataFrame({"name": names, **dict(zip(FIGURES, figures, strict=True))})
     return table.assign(p_value=2 * ndtr(-np.abs(values / errors)))
+
+
+def separation(model: ChoiceModel, optimum: Optimum) -> list[str]:
+    """Warns if a coefficient of `p` has run off to infinity, where it has no variance to add."""
+    coefficients = np.eye(len(optimum.point))[model.spans["p"][1]]
+    return [SEPARATED] if any(math.isnan(optimum.variance(row)) for row in coefficients) else []
 
 
 def _padded(gradient: Array, optimum: Optimum) -> Array:

@@ -14,11 +14,11 @@ from unlisted_config.errors import InputError
 
 HistoryTable: TypeAlias = pd.DataFrame | Mapping[str, float]
 
+MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "?")
 NO_FREQUENCY = "there is no column named 'frequency'"
 
 _HISTORY = ("history", "cap_hist")
 _FREQUENCY = ("frequency", "freq", "count")
-_MISSING = ("", "na", "n/a", "#n/a", "nan", "null", "?")
 _IDENTIFIER = "id"
 # Each of a person's tags is found again, lost, or was never given.
 _TAGGED = ("1100", "1111", "1110", "1101", "1000", "1010", "0100", "0101")
@@ -86,7 +86,7 @@ class Histories:
         if name not in self.others:
             raise InputError(f"there is no column named {name!r}")
         text = _text(self.others[name])
-        return text.mask(text.str.casefold().isin(_MISSING), "")
+        return text.mask(text.str.casefold().isin(MISSING), "")
 
     def covariate(self, name: str) -> pd.Series:
         """Numbers if it holds numbers, else text."""

@@ -8,10 +8,11 @@ import pandas as pd
 from scipy.special import gammaln
 
 from unlisted.estimate.counts import LEAST_OVERLAP
-from unlisted.estimate.likelihood.details import chance_table, logit_coefficients
+from unlisted.estimate.likelihood.details import chance_table, logit_coefficients, separation
 from unlisted.estimate.likelihood.formulas import quoted
 from unlisted.estimate.likelihood.histories import Histories, Patterns, require
 from unlisted.estimate.likelihood.partial_model import (
+    NOT_KNOWN,
     UNKNOWN,
     PartialModel,
     cell_names,
@@ -30,11 +31,12 @@ from unlisted.estimate.likelihood.sizes import extrapolation, no_size
 from unlisted.estimate.likelihood.specification import Model, Parameter, Specification, specify
 from unlisted_config.errors import InputError
 
+SHARES_ASSUMED = "this model assumes the categories' shares, and does not estimate them"
+
 BY_CATEGORY = ("p~category*list", "p~category+list", "p~list", "p~category", "p~1")
 _PAPERS_OTHERS = ("p~category*list; share~1", "p~category; theta~1", "p~1; theta~1; share~1")
 _PAPERS_WORDS = {"lambda": "share", "λ": "share", "θ": "theta", "k": "category", "t": "list"}
 _PAPERS_TERM = re.compile(r"(p|theta|θ|lambda|λ)\(\s*([kt.](?:\s*[*+]\s*[kt])?)\s*\)")
-_NOT_KNOWN = ("", "u", "unknown", "not known", "not stated", "missing")
 _MOST_CATEGORIES = 100
 
 
@@ -88,6 +90,8 @@ def fit_partial(histories: Histories, model: Model, options: Options) -> Solutio
         total, sizes = no_size(total.seen), [no_size(size.seen) for size in sizes]
     people, chance = counts.sum(axis=1), found.at.cells[:, built.SEEN]
     given_seen = (people / chance)[:, None] * found.at.cells[:, : built.UNSEEN]
+    remarks = few_matches(problem.matches) + extrapolation(people, chance)
+    remarks += separation(built, found.optimum) + [SHARES_ASSUMED] * built.shares_assumed
     return Solution(
         total,
         dict(zip(built.categories, sizes, strict=True)),
@@ -98,7 +102,7 @@ def fit_partial(histories: Histories, model: Model, options: Options) -> Solutio
         logit_coefficients(built, found.optimum, options.z),
         cell_table(built.histories, counts, found.expected),
         failure(problem.matches, found.optimum.converged),
-        few_matches(problem.matches) + extrapolation(people, chance),
+        remarks,
     )
 
 
@@ -159,4 +163,4 @@ def _labelled(histories: Histories, by: str | None) -> tuple[Histories, list[str
 def _one_spelling(labels: pd.Series) -> pd.Series:
     """Letter case makes no new category: each keeps the spelling of its first row."""
     folded = labels.str.casefold()
-    return labels.groupby(folded).transform("first").mask(folded.isin(_NOT_KNOWN), UNKNOWN)
+    return labels.groupby(folded).transform("first").mask(folded.isin(NOT_KNOWN), UNKNOWN)

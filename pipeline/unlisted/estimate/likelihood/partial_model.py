@@ -7,10 +7,13 @@ import numpy as np
 
 from unlisted.estimate.likelihood.cells import CellModel, Evaluation, degrees_of_freedom, outer_sum
 from unlisted.estimate.likelihood.choices import Choices, Design
+from unlisted.estimate.likelihood.histories import MISSING
 from unlisted.estimate.likelihood.newton import Array, Optimum, maximise
 from unlisted.estimate.likelihood.sizes import Size, horvitz_thompson, no_size, size_at
 
 UNKNOWN = "U"
+NOT_KNOWN = (*MISSING, "u", "unknown", "not known", "not stated", "missing")
+"""What a table may hold in place of a category, in any letter case."""
 
 
 def cell_names(label: str) -> list[str]:
@@ -59,6 +62,11 @@ class PartialModel(CellModel):
                 ]
         paths += [(None, [f"share_{c}", f"not p1_{c}", f"not p2_{c}"]) for c in categories]
         super().__init__(choices, paths, patterns)
+
+    @property
+    def shares_assumed(self) -> bool:
+        _, coefficients = self.spans["share"]
+        return len(self.categories) > 1 and coefficients.start == coefficients.stop
 
     def starts(self, counts: Array, thorough: bool) -> list[Array]:
         """Chapman's estimate within each category; if `thorough`, then others far from it."""

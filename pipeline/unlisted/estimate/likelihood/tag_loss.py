@@ -11,7 +11,8 @@ from itertools import product
 
 import numpy as np
 
-from unlisted.estimate.counts import LEAST_OVERLAP
+from unlisted.estimate import notes
+from unlisted.estimate.counts import ENOUGH_MATCHES, LEAST_OVERLAP
 from unlisted.estimate.likelihood.cells import CellModel, degrees_of_freedom
 from unlisted.estimate.likelihood.choices import Choices, Design
 from unlisted.estimate.likelihood.details import chance_table, logit_coefficients
@@ -40,6 +41,7 @@ TOO_MANY_LOST = (
 )
 BELOW_RECORDS = "below the number of people seen, unless some unmatched records are the same people"
 
+_NEVER = 1e-8
 _FOUND = {"0": "0", "1": "10", "P": "P"}
 _GIVEN = ("10", "01", "11", "1P", "P1", "0P", "P0")
 
@@ -84,13 +86,18 @@ def fit_tag_loss(histories: Histories, model: Model, options: Options) -> Soluti
         n1, n2 = list_1 * members, list_2 * members
         sizes = n1 / chance
         seen = max(n1.sum() + n2 @ (1 - chance), n1.sum(), n2.sum())
-        # In the full version n1 is fixed, so the chance of being tagged adds no error of its own.
+        if np.any((n2 > 0) & (chance < _NEVER)):
+            # A group with nobody on list 1 has the size 0 / 0, which would pass for 0.
+            return no_size(seen)
+        # Given n1, list 2 estimates n1 / N itself, so chance in n1 adds no error. The full version
+        # knows that; the conditional one adds Horvitz and Thompson's term all the same.
         sampling = 0.0 if options.likelihood == "full" else float(sizes @ (1 / chance - 1))
         return size_at(optimum, sizes.sum(), -sizes @ score, seen, sampling)
 
     total = size_of(1.0)
     groups = {name: size_of(members) for name, members in patterns.groups(options.by).items()}
-    reason = _obstacle(histories, built, matches)
+    telling = histories.total(history.str[2:].str.contains("11|P"))
+    reason = _obstacle(built, matches, telling)
     if reason is None and np.any((chance > 1 - 1e-6) & (counts[:, cells.index(UNMATCHED)] > 0)):
         reason = TOO_MANY_LOST
     if reason is not None:
@@ -98,6 +105,8 @@ def fit_tag_loss(histories: Histories, model: Model, options: Options) -> Soluti
     chances = chance_table(built, optimum, patterns, options.z)
     fitted = at.cells[:, : built.UNSEEN]
     expected = list_2[:, None] * fitted
+    thin = _learns_retention(built) and telling < ENOUGH_MATCHES
+    remarks = few_matches(matches) or [notes.FEW_ON_BOTH_TAGS] * thin
     return Solution(
         total,
         groups,
@@ -108,18 +117,20 @@ def fit_tag_loss(histories: Histories, model: Model, options: Options) -> Soluti
         logit_coefficients(built, optimum, options.z),
         cell_table(cells, counts, expected),
         reason or failure(matches, optimum.converged),
-        few_matches(matches) + [BELOW_RECORDS] * bool(total.estimate < histories.frequency.sum()),
+        remarks + [BELOW_RECORDS] * bool(total.estimate < histories.frequency.sum()),
     )
 
 
-def _obstacle(histories: Histories, model: CellModel, matches: float) -> str | None:
+def _obstacle(model: CellModel, matches: float, telling: float) -> str | None:
+    """`telling` matches have two tags left or a permanent one, and so show the loss rate."""
     if matches < LEAST_OVERLAP:
         return failure(matches, converged=True)
+    return NO_BOTH_TAG_MATCH if _learns_retention(model) and telling < LEAST_OVERLAP else None
+
+
+def _learns_retention(model: CellModel) -> bool:
     _, coefficients = model.spans["retention"]
-    telling = histories.history.str[2:].str.contains("11|P")
-    if coefficients.stop > coefficients.start and histories.total(telling) < LEAST_OVERLAP:
-        return NO_BOTH_TAG_MATCH
-    return None
+    return coefficients.stop > coefficients.start
 
 
 def _kinds(tagged: Mapping[str, float]) -> Choices:

@@ -4,7 +4,14 @@ import math
 from dataclasses import dataclass
 
 from unlisted.estimate import notes
-from unlisted.estimate.counts import Overlap, capped_overlap, check_count, check_overlap
+from unlisted.estimate.counts import (
+    ENOUGH_MATCHES,
+    LEAST_OVERLAP,
+    Overlap,
+    capped_overlap,
+    check_count,
+    check_overlap,
+)
 
 
 @dataclass(frozen=True)
@@ -40,15 +47,24 @@ class TagMatches:
     @property
     def m2(self) -> float:
         """The corrected overlap, uncapped. With no match on both tags, one is supposed."""
-        return self.found + self.m_a * self.m_b / (self.m_ab or 1)
+        return self.found + self.m_a * self.m_b / self._divisor
 
     @property
     def m2_variance(self) -> float:
         """About the true overlap."""
-        return self.m2 * self.m_a * self.m_b / (self.m_ab or 1) ** 2
+        return self.m2 * self.m_a * self.m_b / self._divisor**2
+
+    @property
+    def _divisor(self) -> float:
+        return self.m_ab + 1 if self.m_ab < LEAST_OVERLAP else self.m_ab
 
     def corrected(self, n1: float, n2: float) -> Overlap:
         """The counts to give any estimator: m2, capped at the smaller list, and its variance."""
         check_overlap("m_a + m_b + m_ab", self.found, n1, n2)
-        remarks = (notes.NO_BOTH_TAG_MATCH,) if self.found and not self.m_ab else ()
-        return capped_overlap(n1, n2, self.m2, self.m2_variance, remarks)
+        return capped_overlap(n1, n2, self.m2, self.m2_variance, self._remarks())
+
+    def _remarks(self) -> tuple[str, ...]:
+        if self.m_ab < LEAST_OVERLAP <= self.found:
+            return (notes.NO_BOTH_TAG_MATCH,)
+        # The correction alone is then as imprecise as an estimate from few matches.
+        return (notes.FEW_ON_BOTH_TAGS,) if self.m2_variance * ENOUGH_MATCHES > self.m2**2 else ()

@@ -8,7 +8,7 @@ import numpy as np
 
 from unlisted.estimate.counts import check_count
 from unlisted.estimate.likelihood.newton import Array
-from unlisted.estimate.likelihood.partial_model import UNKNOWN, PartialModel
+from unlisted.estimate.likelihood.partial_model import NOT_KNOWN, PartialModel
 from unlisted_config.errors import InputError
 
 
@@ -54,8 +54,9 @@ class Population:
         shares = self.shares.values()
         if not (all(share > 0 for share in shares) and abs(sum(shares) - 1) < 2e-3):
             raise InputError("the shares must be above 0, and add up to 1")
-        if {"", "0", UNKNOWN} & set(self.shares):
-            raise InputError(f"a category needs a name other than 0 and {UNKNOWN}")
+        names = {name.strip().casefold() for name in map(str, self.shares)}
+        if len(names - {"0", *NOT_KNOWN}) < len(self.shares):
+            raise InputError("each category needs a name of its own, other than 0, U and unknown")
         for name in ("p1", "p2"):
             values = np.asarray(getattr(self, name), float)
             if values.size not in (1, len(self.shares)):

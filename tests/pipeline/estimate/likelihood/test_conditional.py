@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from unlisted.estimate import fit_model, notes, rank_models
+from unlisted.estimate.likelihood.details import SEPARATED
 from unlisted.estimate.likelihood.fitting import BETTER_HAS_NONE
 from unlisted.estimate.likelihood.result import NOBODY_UNSEEN, RAISED
 
@@ -49,7 +50,7 @@ def test_a_limit_never_falls_below_the_people_seen():
 
 def test_one_list_inside_the_other_is_flagged():
     fit = fit_model({"10": 30, "11": 20}, "conditional", "p~list")
-    assert (fit.estimate, fit.notes) == (pytest.approx(50), (NOBODY_UNSEEN,))
+    assert (fit.estimate, fit.notes) == (pytest.approx(50), (NOBODY_UNSEEN, SEPARATED))
     assert math.isnan(fit.upper)
 
 
@@ -82,3 +83,11 @@ def test_a_better_model_with_no_estimate_is_mentioned():
     assert ranking.best.model == "p~list"
     assert BETTER_HAS_NONE in ranking.best.notes
     assert ranking.best.sizes["estimate"].sum() == pytest.approx(ranking.best.estimate)
+
+
+def test_a_covariate_that_decides_who_is_on_a_list_is_flagged(people):
+    old = people["age in years"] > 40
+    decided = people.assign(history=people["history"].str[:2] + np.where(old, "1", "0"))
+    model = "p~list*`age in years`"
+    assert SEPARATED in fit_model(decided.query("history != '000'"), "conditional", model).notes
+    assert SEPARATED not in fit_model(people, "conditional", model).notes

@@ -8,6 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from unlisted.estimate import fit_model, notes, rank_models
+from unlisted.estimate.likelihood.details import SEPARATED
+from unlisted.estimate.likelihood.partial import SHARES_ASSUMED
 from unlisted.estimate.likelihood.result import POOR_FIT, UNDETERMINED
 from unlisted_config import InputError
 
@@ -190,3 +192,16 @@ def test_a_list_with_no_labels_never_gives_the_full_model_a_size(counts, unlabel
     assert (full.exists, alike.exists) == (False, True)
     assert full.sizes["estimate"].isna().all()
     assert alike.sizes["estimate"].notna().all()
+
+
+@pytest.mark.parametrize(
+    ("model", "assumed"), [("share~1", True), ("share_M=0.6", True), ("p~list", False)]
+)
+def test_sizes_that_rest_on_assumed_shares_say_so(model, assumed):
+    assert (SHARES_ASSUMED in fit_model(SMALL, "partial", model).notes) == assumed
+
+
+def test_a_category_that_seems_wholly_listed_is_flagged_and_full_labelling_is_not():
+    labelled = {"M0": 50, "MM": 12, "0M": 20, "F0": 15, "FF": 9, "0F": 30}
+    assert not fit_model(labelled, "partial", FULL).notes
+    assert SEPARATED in fit_model({**labelled, "0F": 0}, "partial", FULL).notes

@@ -1,9 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from unlisted.estimate import fit_model, notes, rank_models
+from unlisted.estimate.likelihood.result import UNDETERMINED
 from unlisted.estimate.likelihood.tag_loss import NO_BOTH_TAG_MATCH, TOO_MANY_LOST
 from unlisted_config import InputError
 
@@ -59,3 +61,30 @@ def test_no_overlap():
 def test_impossible_tables_are_refused(table, cause):
     with pytest.raises(InputError, match=cause):
         rank_models(table, "tag-loss")
+
+
+def test_a_group_with_nobody_on_list_1_is_not_counted_as_nobody():
+    table = pd.DataFrame(
+        {
+            "history": ["1100", "1111", "0010", "0010"],
+            "sex": ["M", "M", "M", "F"],
+            "frequency": [200, 50, 200, 100],
+        }
+    )
+    fit = fit_model(table, "tag-loss", "p~sex", by="sex")
+    assert fit.notes == (UNDETERMINED,)
+    assert fit.sizes["estimate"].tolist() == pytest.approx([np.nan, 1250], nan_ok=True)
+
+
+def test_a_loss_rate_learned_from_one_match_says_so():
+    table = {"1100": 2000, "1111": 1, "111X": 30, "0010": 2000}
+    assert notes.FEW_ON_BOTH_TAGS in fit_model(table, "tag-loss", "p~1").notes
+    assert not fit_model(table, "tag-loss", "retention=0.1").notes
+
+
+def test_the_full_likelihood_has_baileys_variance_when_no_tag_is_lost():
+    table = {"1100": 80, "1111": 20, "0010": 80}
+    full = fit_model(table, "tag-loss", "retention=1", likelihood="full")
+    assert full.se**2 == pytest.approx(100**2 * 100 * 80 / 20**3)
+    conditional = fit_model(table, "tag-loss", "retention=1")
+    assert conditional.se**2 - full.se**2 == pytest.approx(500 * 0.8 / 0.2)

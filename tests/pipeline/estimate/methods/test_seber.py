@@ -46,3 +46,13 @@ def test_more_matches_than_people_are_refused():
         TagMatches(4, 4, 4).corrected(50, 10)
     with pytest.raises(InputError, match="m_b cannot be negative"):
         TagMatches(4, -4, 4)
+
+
+def test_a_correction_that_rests_on_few_matches_says_so():
+    assert TagMatches(30, 30, 1).corrected(3000, 2200).notes == (notes.FEW_ON_BOTH_TAGS,)
+    assert TagMatches(30, 30, 30).corrected(3000, 2200).notes == ()
+
+
+def test_a_sliver_of_a_match_on_both_tags_counts_as_none():
+    counts = TagMatches(10, 10, 0.01).corrected(300, 220)
+    assert (counts.m, counts.notes) == (pytest.approx(119.02, abs=0.01), (notes.NO_BOTH_TAG_MATCH,))

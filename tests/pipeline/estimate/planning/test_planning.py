@@ -106,3 +106,9 @@ def test_budgets_too_large_and_too_small_are_flagged():
 def test_impossible_plans_are_refused(plan, cause):
     with pytest.raises(InputError, match=cause):
         plan()
+
+
+@pytest.mark.parametrize("other", ["m", "unknown", "0"])
+def test_a_category_that_a_fit_would_merge_or_take_as_unknown_is_refused(other):
+    with pytest.raises(InputError, match="a name of its own"):
+        Population(1000, {"M": 0.5, other: 0.5})
