@@ -19,6 +19,8 @@ from unlisted.estimate.numerics import normal_quantile
 FIGURES = ["estimate", "se", "lower", "upper"]
 # With fewer matches than this, a category's own chances are little more than noise.
 OWN_CHANCES_FROM = 2.5
+# Counts are scaled, and doubtful links leave slivers of people.
+_SOMEBODY = 0.1
 
 BORROWED = (
     "too few matches in this category, so it is assumed to be listed with the same chances as "
@@ -28,6 +30,7 @@ ALIKE = (
     "the records cannot tell the categories' chances of being listed apart, so they are assumed "
     "equal, which the interval takes on trust"
 )
+ALL_REFERRED = "everyone seen in this category was referred, so there is no estimate"
 UNDETERMINED = "the counts do not determine this size"
 NOBODY_UNSEEN = "uninformative: the fit leaves nobody unseen, and gives no standard error"
 
@@ -37,28 +40,30 @@ Row = tuple[float, float, float, float, str, str]
 def estimate_by_category(histories: pd.DataFrame) -> pd.DataFrame:
     """Partial stratification in each state and year, with 95% log-normal intervals.
 
-    In: `state, year, category, list_1, overlap, list_2_only` and perhaps `overlap_variance`. The
-    category is "" if unknown, and is list 1's for everyone on that list. `list_1` includes the
-    overlap, which may be fractional. Out: a row for each known category of each stratum.
+    In: `state, year, category, list_1, overlap, list_2_only` and perhaps `overlap_variance` and
+    `referred`. The category is "" if unknown, and is list 1's for everyone on that list. `list_1`
+    includes the overlap, which may be fractional. The referred are in no other count, and are added
+    back. Out: a row for each known category of each stratum.
     """
-    counted = ["list_1", "overlap", "list_2_only", "overlap_variance"]
+    counted = ["list_1", "overlap", "list_2_only", "overlap_variance", "referred"]
     table = histories.reindex(columns=["state", "year", "category", *counted])
     table["category"] = table["category"].astype(object).where(table["category"].notna(), "")
     table[counted] = table[counted].astype(float).fillna(0.0).clip(lower=0.0)
     rows = []
     for place, stratum in table.groupby(["state", "year"], observed=True):
         counts = stratum.groupby("category")[counted].sum()
-        present = counts.index[counts["list_1"] + counts["list_2_only"] > 0]
-        known = [category for category in present if category != ""]
-        if known:
-            found = _estimate_stratum(*counts.reindex([*known, ""], fill_value=0.0).to_numpy().T)
-            rows += [(*place, category, *row) for category, row in zip(known, found, strict=True)]
+        named = counts.drop(index="", errors="ignore")
+        found = dict.fromkeys(named.index[named["referred"] >= _SOMEBODY], _no_row(ALL_REFERRED))
+        if known := list(named.index[named["list_1"] + named["list_2_only"] >= _SOMEBODY]):
+            columns = counts.reindex([*known, ""], fill_value=0.0).to_numpy().T
+            found |= zip(known, _estimate_stratum(*columns), strict=True)
+        rows += [(*place, category, *found[category]) for category in sorted(found)]
     result = pd.DataFrame(rows, columns=["state", "year", "category", *FIGURES, "model", "notes"])
     return result.astype(dict.fromkeys(FIGURES, float))
 
 
 def _estimate_stratum(
-    list_1: Array, overlap: Array, second_only: Array, variance: Array
+    list_1: Array, overlap: Array, second_only: Array, variance: Array, referred: Array
 ) -> list[Row]:
     """Each array has an entry for each category, then one for the unknown."""
     categories = len(list_1) - 1
@@ -76,7 +81,7 @@ def _estimate_stratum(
         return [_no_row(UNDETERMINED)] * categories
     distinct = len(set(groups))
     model = "list" if distinct == 1 else "category*list" if distinct == categories else "group*list"
-    rows = []
+    rows, added = [], _share_out(referred, np.array([size.estimate for size in sizes]))
     for category, size in enumerate(sizes):
         members = np.append(groups == groups[category], distinct == 1)
         matches = overlap[members].sum()
@@ -87,8 +92,16 @@ def _estimate_stratum(
             remarks.append(BORROWED)
         # A size is inversely proportional to the overlap that it rests on.
         linkage = size.estimate**2 * variance[members].sum() / matches**2
-        rows.append(_row(size, linkage, f"p~{model}", remarks))
+        remarks += [notes.REFERRALS] * bool(referred.any())
+        whole = Size(size.estimate + added[category], size.variance, size.seen + added[category])
+        rows.append(_row(whole, linkage, f"p~{model}", remarks))
     return rows
+
+
+def _share_out(referred: Array, sizes: Array) -> Array:
+    """Those of unknown category are divided like the other referred, or else like everyone."""
+    weights = referred[:-1] + sizes / sizes.sum()
+    return referred[:-1] + referred[-1] * weights / weights.sum()
 
 
 def _groupings(matches: Array) -> Iterator[NDArray[np.intp]]:

@@ -2,8 +2,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import unlisted
+from tests.crafted_lists import People, stack
 from unlisted.estimate import notes
-from unlisted.estimate.categories import ALIKE, BORROWED, estimate_by_category
+from unlisted.estimate.categories import ALIKE, ALL_REFERRED, BORROWED, estimate_by_category
 
 COLUMNS = ["state", "year", "category", "list_1", "overlap", "list_2_only"]
 WALLEYE = {"M": (5107, 40, 41), "F": (1584, 33, 237), "": (41, 1, 3075)}
@@ -71,3 +73,34 @@ def test_intervals_cover_simulated_sizes():
     truth = found["category"].map(sizes)
     assert 0.92 < truth.between(found["lower"], found["upper"]).mean() < 0.985
     assert (found["estimate"] / truth).mean() == pytest.approx(1, abs=0.03)
+
+
+def test_the_referred_are_added_back_and_the_unknown_among_them_shared_out():
+    without = estimate_by_category(table(WALLEYE))
+    found = estimate_by_category(table(WALLEYE).assign(referred=[900, 100, 100]))
+    for figure in ("estimate", "lower", "upper"):
+        assert list(found[figure] - without[figure]) == pytest.approx([110, 990], abs=0.1)
+    assert list(found["se"]) == list(without["se"])
+    assert set(found["notes"]) == {notes.REFERRALS}
+
+
+def test_a_category_seen_only_among_the_referred_says_so():
+    found = estimate_by_category(table({"F": (0, 0, 0), "M": (90, 30, 50)}).assign(referred=[4, 0]))
+    assert list(found["notes"]) == [ALL_REFERRED, ""]
+
+
+@pytest.mark.parametrize("marked_on", [(0,), (1,), (0, 1)])
+def test_a_run_gives_referred_men_back_to_the_men(marked_on):
+    people = People()
+    men, women = people.lists(m_ab=40, n1=200, n2=100), people.lists(m_ab=40, n1=100, n2=100)
+    sent = people.lists(m_ab=80, n1=80, n2=80)
+    lists = [
+        stack(
+            men[side].assign(sex="M", referred="no"),
+            women[side].assign(sex="F", referred="no"),
+            sent[side].assign(sex="M", referred="yes" if side in marked_on else "no"),
+        )
+        for side in (0, 1)
+    ]
+    sizes = unlisted.run(*lists, config={"estimate": {"by": "sex"}}).categories
+    assert list(sizes["estimate"]) == pytest.approx([250, 500 + 80], rel=0.02)
