@@ -26,25 +26,37 @@ def first_with_key(keys: Array) -> Array:
     A hash table filled by array assignment, with further rounds for the keys that collided. It is
     several times faster than sorting or `pandas.factorize`, and this is the linker's inner loop.
     """
-    if len(keys) and (span := int(keys.max()) - int(keys.min()) + 1) <= 8 * len(keys):
-        slots = np.subtract(keys, keys.min(), dtype=np.intp, casting="unsafe")
-        table = np.empty(span, np.intp)
-        table[slots[::-1]] = np.arange(len(keys) - 1, -1, -1)
-        return table.take(slots)
-    keys = keys.astype(np.uint64, copy=False)
-    first, rows = np.empty(len(keys), np.intp), np.arange(len(keys))
-    multiplier = 0x9E3779B97F4A7C15
-    while len(rows):
-        bits = (2 * len(rows)).bit_length()
-        slots = (keys * np.uint64(multiplier) >> np.uint64(64 - bits)).view(np.int64)
-        table = np.empty(1 << bits, np.int32)
-        table[slots[::-1]] = np.arange(len(rows) - 1, -1, -1, dtype=np.int32)
-        holder = table.take(slots).astype(np.intp)
-        first[rows] = rows.take(holder)
-        collided = np.flatnonzero(keys.take(holder) != keys)
-        rows, keys = rows.take(collided), keys.take(collided)
-        multiplier = multiplier * 0xBF58476D1CE4E5B9 % 2**64
+    if (slots := _as_slots(keys)) is not None:
+        return _first_in_slot(slots, slots.max() + 1)
+    return _first_by_hashing(keys.astype(np.uint64, copy=False), 0x9E3779B97F4A7C15)
+
+
+def _as_slots(keys: Array) -> Array | None:
+    """The keys counted from 0, if they lie close enough together to index a table."""
+    if not len(keys):
+        return None
+    least = keys.min()
+    if int(keys.max()) - int(least) >= 8 * len(keys):
+        return None
+    return np.subtract(keys, least, dtype=np.intp, casting="unsafe")
+
+
+def _first_by_hashing(keys: Array, multiplier: int) -> Array:
+    bits = (2 * len(keys)).bit_length()
+    slots = keys * np.uint64(multiplier)
+    slots >>= np.uint64(64 - bits)
+    first = _first_in_slot(slots.view(np.int64), 1 << bits)
+    collided = np.flatnonzero(keys.take(first) != keys)
+    if len(collided):
+        again = _first_by_hashing(keys.take(collided), multiplier * 0xBF58476D1CE4E5B9 % 2**64)
+        first[collided] = collided.take(again)
     return first
+
+
+def _first_in_slot(slots: Array, size: int) -> Array:
+    table = np.empty(size, np.int32)
+    table[slots[::-1]] = np.arange(len(slots), dtype=np.int32)[::-1]
+    return table.take(slots).astype(np.intp)
 
 
 def group_ids(keys: Array) -> Array:
@@ -62,8 +74,10 @@ def first_of_group(ids: Array) -> Array:
 
 def group_totals(keys: Array, weights: Array | None = None) -> Array:
     """For each row, the total weight of the rows that share its key."""
-    first = first_with_key(keys)
-    return np.bincount(first, weights).take(first)
+    slots = _as_slots(keys)
+    if slots is None:
+        slots = first_with_key(keys)
+    return np.bincount(slots, weights).take(slots)
 
 
 def sorted_distinct(values: Array) -> Array:

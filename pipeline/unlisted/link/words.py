@@ -58,20 +58,22 @@ def encode(
     encoded = pa.concat_arrays([words.flatten() for words in lists]).dictionary_encode()
     order = pc.sort_indices(encoded.dictionary).to_numpy()
     codes = np.argsort(order).astype(np.int32)[encoded.indices.to_numpy()]
-    matrices, start = [], 0
+    matrices, start, counts = [], 0, np.zeros(len(order) + 1, np.int64)
     for column, words in zip(columns, lists, strict=True):
         lengths = pc.list_value_length(words).to_numpy()
         value, place = np.repeat(np.arange(len(lengths)), lengths), count_within(lengths)
         kept = place < width
         shape = (len(lengths) + 1, min(width, lengths.max(initial=1)))
         matrix = np.full(shape, MISSING, np.int32)
-        matrix[value[kept], place[kept]] = codes[start : start + len(value)][kept]
+        own = codes[start : start + len(value)][kept]
+        matrix[value[kept], place[kept]] = own
         matrices.append(matrix.take(column.array.codes, axis=0))
+        holders = np.bincount(column.array.codes.astype(np.intp) + 1, minlength=len(matrix))[1:]
+        counts += np.bincount(own, holders[value[kept]], len(counts)).astype(np.int64)
         start += len(value)
     words = np.append(encoded.dictionary.take(order).to_numpy(zero_copy_only=False), "")
-    counts = sum(np.bincount(m.ravel() + 1, minlength=len(words) + 1) for m in matrices)
     lengths = np.fromiter(map(len, words), np.int32, len(words))
-    return Lexicon(words, lengths, np.append(np.asarray(counts)[1:-1], 0)), matrices
+    return Lexicon(words, lengths, counts), matrices
 
 
 def find_roots(lexicon: Lexicon, shortest: int) -> Array:

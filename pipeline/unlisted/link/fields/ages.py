@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from unlisted.link.arrays import Array
+from unlisted.link.arrays import Array, first_of_group, group_ids
 from unlisted.link.chance import Pool
 from unlisted.link.fields.base import Field, Grade, Scale
 
@@ -24,28 +24,23 @@ class Ages(Field):
         self.scales = (Scale(str(column.name), (0.55, 0.24, 0.13, 0.06, 0.013, 0.007), role="age"),)
 
     def count_chance(self, pool: Pool) -> None:
-        ages, self.code = np.unique(self.years, return_inverse=True)
+        self.code = group_ids(self.years)
+        ages = self.years[first_of_group(self.code)]
         counts = np.bincount(self.code, pool.counted) * (ages >= 0)
-        level = _level(ages[:, None], ages)
+        level = _LEVELS[np.minimum(np.abs(ages[:, None] - ages), len(_LEVELS) - 1)]
         reached = np.column_stack([(level == each) @ counts for each in range(_LEVELS[-1] + 1)])
         reached[:, 0] -= 1
         # Ten imagined strangers, spread over forty years, steady a short list.
-        self.chance = (np.maximum(reached, 0) + np.array([1, 2, 2, 6, 9, 20]) / 4) / (
-            counts.sum() + 9
-        )
+        chance = (np.maximum(reached, 0) + np.array([1, 2, 2, 6, 9, 20]) / 4) / (counts.sum() + 9)
+        chance = np.take_along_axis(chance, level, axis=1)
+        self.surprise = -np.log((chance + chance.T) / 2)
+        self.level = np.where((ages[:, None] < 0) | (ages < 0), self.scales[0].missing, level)
 
     def grade(self, left: Array, right: Array) -> list[Grade]:
-        one, other = self.years[left], self.years[right]
-        level = _level(one, other)
-        chance = (self.chance[self.code[left], level] + self.chance[self.code[right], level]) / 2
-        level[(one < 0) | (other < 0)] = self.scales[0].missing
-        return [(level, -np.log(chance))]
+        cell = self.code.take(left) * len(self.level) + self.code.take(right)
+        return [(self.level.take(cell), self.surprise.take(cell))]
 
     def terms(self) -> Array:
         """Two staggered bands: ages up to half a band apart share at least one."""
         bands = [2 * (self.years // _BAND), 2 * ((self.years + _BAND // 2) // _BAND) + 1]
         return np.where(self.years[:, None] < 0, -1, np.column_stack(bands))
-
-
-def _level(one: Array, other: Array) -> Array:
-    return _LEVELS[np.minimum(np.abs(one - other), len(_LEVELS) - 1)]

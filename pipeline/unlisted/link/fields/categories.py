@@ -46,11 +46,7 @@ class Categories(Field):
         return self.items[:, :1]
 
     def _levels(self, one: Array, other: Array) -> Array:
-        mine, theirs = self.distinct[one], self.distinct[other]
-        shared = (mine[..., :, None] == theirs[..., None, :]) & (mine[..., :, None] >= 0)
-        absent = (mine[..., 0] < 0) | (theirs[..., 0] < 0)
-        return np.select(
-            [absent, one == other, shared.any(axis=(-2, -1))],
-            [ABSENT, SAME, OVERLAPPING],
-            DIFFERENT,
-        )
+        mine, theirs = self.distinct.T.take(one, axis=1), self.distinct.T.take(other, axis=1)
+        shared = np.logical_or.reduce([(a == b) & (a >= 0) for a in mine for b in theirs])
+        absent = (mine[0] < 0) | (theirs[0] < 0)
+        return np.select([absent, one == other, shared], [ABSENT, SAME, OVERLAPPING], DIFFERENT)

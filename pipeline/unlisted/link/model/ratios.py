@@ -58,7 +58,7 @@ class Ratios:
         self.found = np.flatnonzero(evidence.found)
         self._pattern = group_ids(mix(*evidence.levels.T))
         self._patterns = evidence.levels[first_of_group(self._pattern)]
-        self._surprise = evidence.surprises.sum(axis=1, dtype=float)
+        self._surprise = evidence.surprises @ np.ones(len(grading.scales))
         self._possible = ~contradicts(grading.scales, self._patterns)[self._pattern]
         self.blank = is_blank(grading.scales, self._patterns)[self._pattern]
 
