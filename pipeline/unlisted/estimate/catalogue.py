@@ -77,7 +77,8 @@ class Stratum:
     def row(self, name: str, interval: str = "auto", level: float = 0.95, **options: Any) -> Row:
         estimate = self.estimate(name)
         if estimate is None:
-            reason = notes.NO_TAG_COUNTS if self.uncorrected else notes.ONE_LIST
+            empty_list = notes.ONLY_REFERRED if self.referred else notes.ONE_LIST
+            reason = notes.NO_TAG_COUNTS if self.uncorrected else empty_list
             return Row(name, notes=notes.join([*self.notes, reason]))
         if interval == "auto":
             # With nobody unseen, a log-normal interval shrinks to a point.

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 SEPARATOR = "; "
 
 ONE_LIST = "on one list only, so there is no estimate"
+ONLY_REFERRED = "apart from referrals a list is empty, so there is no estimate"
 NO_TAG_COUNTS = "the correction needs m_a, m_b and m_ab"
 NO_OVERLAP = "no overlap between the lists, so this estimate does not exist"
 NOT_FIT = "no overlap between the lists: this figure is not fit to report"

@@ -83,12 +83,13 @@ def total_by_year(counts: pd.DataFrame, estimates: pd.DataFrame, headline: str) 
 def modelled_stratum(record: Mapping[Any, Any]) -> Stratum:
     """A row of `counts`. Its overlaps come from a model, so they are capped, not refused."""
     n1, n2, remarks = record["n1"], record["n2"], tuple(notes.split(record.get("notes")))
+    referred = _number(record, "referred")
     if not (n1 and n2):
-        return Stratum(None, notes=remarks, lone_list=(n1, n2))
+        return Stratum(None, referred=referred, notes=remarks, lone_list=(n1, n2))
     return Stratum(
         replace(capped_overlap(n1, n2, _number(record, "m")), notes=()),
         capped_overlap(n1, n2, _number(record, "m2"), _number(record, "m2_variance")),
-        _number(record, "referred"),
+        referred,
         _number(record, "m2_shared_se"),
         remarks,
     )

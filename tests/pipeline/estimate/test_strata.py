@@ -58,6 +58,7 @@ def test_doubt_about_m2_widens_only_the_corrected_estimates():
         ({"m2": 204}, notes.CAPPED),
         ({"m": 0, "m2": 0.02}, notes.NOT_FIT),
         ({"n1": 0, "m": 0, "m2": np.nan}, notes.ONE_LIST),
+        ({"n1": 0, "n2": 0, "m": 0, "m2": 0, "referred": 9}, notes.ONLY_REFERRED),
         ({"notes": "one tag only"}, "one tag only"),
     ],
 )
