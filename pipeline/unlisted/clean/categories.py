@@ -32,6 +32,8 @@ class CategoryCleaner:
             self._add(table)
         self._terms = [term for term in self._items if len(term) >= _SHORTEST_MISSPELLING]
         self._nearest = cache(self._find_nearest)
+        # Cells differ far more than their parts do.
+        self._items_in = cache(lambda part: list(self._read(split(part))))
 
     def _add(self, table: Variants) -> None:
         added = {
@@ -52,8 +54,8 @@ class CategoryCleaner:
             folded = _FINAL_SIGN.sub(" positive", folded)  # Blood group A+ is not A-.
         elif whole := self._items.get("".join(split(folded))):
             return whole
-        parts = [split(part) for part in _BETWEEN_ITEMS.split(folded)]
-        found = [item for words in parts for item in self._read(words)]
+        parts = _BETWEEN_ITEMS.split(folded)
+        found = [item for part in parts for item in self._items_in(part.strip())]
         # Beside a listed item, a number is a dose or a numbering. Alone it is a code.
         named = any(listed for listed, _ in found)
         items = {text for listed, text in found if listed or not (named and _is_numbers(text))}
