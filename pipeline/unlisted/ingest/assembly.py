@@ -19,8 +19,9 @@ REMEDIES = {
     "more cells than the header": "put quotation marks round values that hold the separator",
     "no value in any tag field": "check `columns` with `unlisted check`",
     "no state": 'set fill_down = ["state"] if a blank means "as above", or columns.state = false',
-    "date not understood": "see `unlisted check`, and set `columns` or `date_order`",
+    "date not understood": "see `unlisted check`, and set `columns`, `date_order` or `year`",
     "no date or year": 'set fill_down = ["date"] or ["year"] if a blank means "as above"',
+    "second line of a record": "move its text into the row above",
 }
 _REASONS = np.array(list(REMEDIES), dtype=object)
 # One file of many is judged on its own share only from this many rejected rows.
@@ -99,6 +100,7 @@ def _find_reasons(tables: Sequence[Table], values: dict[str, Cells], wanted: Wan
         ~values["state"].present,
         undated & np.concatenate([_has_unread_date(table) for table in tables]),
         undated,
+        np.concatenate([table.fragments for table in tables]),
     ]
     return np.select(faults, range(len(faults)), -1)
 

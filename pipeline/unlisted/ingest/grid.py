@@ -7,6 +7,8 @@ import numpy as np
 
 from unlisted.ingest.cells import Cells
 
+Row = tuple[str, ...]
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Grid:
@@ -44,7 +46,7 @@ class Grid:
             counts += column.present
         return counts
 
-    def rows(self, places: np.ndarray) -> list[tuple[str, ...]]:
+    def rows(self, places: np.ndarray) -> list[Row]:
         texts = (column.take(places).texts().fill_null("").to_pylist() for column in self.columns)
         return list(zip(*texts, strict=True))
 

@@ -7,7 +7,22 @@ from functools import cache, lru_cache
 from unlisted_config.vocabulary import word_list
 
 _BRACKETS = re.compile(r"\(.*?\)|\[.*?\]")
-_SURNAME_THEN_GIVEN = re.compile(r"(sur|last|family)name(and)?(other|first|given|fore)names?")
+_NUMBERING = re.compile(r"^(?:\d+[.)]|q\d+[\W_])", re.IGNORECASE)
+_BETWEEN_WORDINGS = re.compile(r"/| or ", re.IGNORECASE)
+_WORD = re.compile(r"[^\W\d_]+|\d+")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
+_SURNAME, _GIVEN = "(sur|last|family)name", "(other|first|given|fore)names?"
+_WHOLE_NAMES = {
+    "surname_first_name": re.compile(f"{_SURNAME}(and)?{_GIVEN}|namelastfirst"),
+    "full_name": re.compile(f"{_GIVEN}(and)?{_SURNAME}(?!first)"),
+}
+ADDRESS_PARTS = ("house", "address", "street", "area", "ward", "town", "lga")
+# A column for several roles of one family, such as "Age/DOB", has the first of them.
+_FAMILIES = (
+    ("first_name", "middle_name"),
+    ("age", "birth_date", "birth_year"),
+    ("address", "street", "area", "town", "lga", "ward", "house"),
+)
 # These may be spread over numbered columns.
 _NUMBERED = {"address": "street", "street": "street", "substance": "other_substance"}
 _LONGEST_HEADER = 120
@@ -15,9 +30,10 @@ _LONGEST_HEADER = 120
 
 def words_in(text: str) -> list[str]:
     """Lower-case words and numbers, without accents."""
-    letters = unicodedata.normalize("NFKD", text)
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain).casefold())
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", text)
+        text = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return _WORD.findall(_CAMEL_HUMP.sub(" ", text).casefold())
 
 
 @lru_cache(maxsize=4096)
@@ -31,18 +47,42 @@ def role_of(header: str) -> str | None:
     """A headword of the list of headers, if this is one of its wordings."""
     if not header or len(header) > _LONGEST_HEADER:
         return None
-    if _SURNAME_THEN_GIVEN.search(squash(header)) and not is_elsewhere(header):
-        return "surname_first_name"
-    words = words_in(header.replace("#", " no "))
+    for whole, pattern in _WHOLE_NAMES.items():
+        if pattern.search(squash(header)) and not is_elsewhere(header):
+            return whole
+    header = _NUMBERING.sub("", header)
+    words = words_in(header.replace("#", " no ").replace("&", " and "))
     if role := _look_up(words):
         return role
     if words and words[-1].isdigit() and len(words[-1]) == 1:
         role = _look_up(words[:-1]) or ""
         # pandas renames a second "Age" to "Age.1", which is still a rival of the first.
         return role if header[-2:-1] == "." and role else _NUMBERED.get(role)
-    if not is_elsewhere(" ".join(_BRACKETS.findall(header))):
-        return _look_up(words_in(_BRACKETS.sub(" ", header)))
-    return None
+    return _with_brackets(header) if _BRACKETS.search(header) else _either_role(header)
+
+
+def _with_brackets(header: str) -> str | None:
+    """They hold a unit or a hint, unless they name a part, as in "Name (Surname)"."""
+    inside = " ".join(_BRACKETS.findall(header))
+    if is_elsewhere(inside):
+        return None
+    role = role_of(_BRACKETS.sub(" ", header).strip())
+    part = _look_up(words_in(inside))
+    if (role, part) == ("full_name", "surname") or (role == "address" and part in ADDRESS_PARTS):
+        return part
+    return role
+
+
+def _either_role(header: str) -> str | None:
+    """The role of "Last Name/Surname", or of "Town or LGA"."""
+    wordings = _BETWEEN_WORDINGS.split(header)
+    if len(wordings) == 1:
+        return None
+    roles = {_look_up(words_in(wording)) for wording in wordings}
+    for family in _FAMILIES:
+        if roles.issubset(family):
+            return next(role for role in family if role in roles)
+    return roles.pop() if len(roles) == 1 else None
 
 
 def is_elsewhere(text: str) -> bool:
@@ -59,7 +99,14 @@ def _look_up(words: list[str]) -> str | None:
     roles = _roles()
     telling = [word for word in words if word not in _filler("filler")]
     keys = ("".join(words), "".join(telling), " ".join(sorted(telling)))
-    return next((roles[key] for key in keys if key in roles), None)
+    if role := next((roles[key] for key in keys if key in roles), None):
+        return role
+    # As in "Residential Town" and "Main Type of Drug Abused".
+    for kind, qualified in (("of an address", ADDRESS_PARTS), ("of a substance", ("substance",))):
+        role = roles.get("".join(word for word in telling if word not in _filler(kind)))
+        if role in qualified:
+            return role
+    return None
 
 
 @cache
@@ -79,5 +126,7 @@ def header_pattern() -> str:
     """Matches every wording of a header, and little else: a quick first sieve for whole columns."""
     lists = word_list("headers") | word_list("header_filler")
     texts = (text for role, wordings in lists.items() for text in (role, *wordings))
-    words = sorted({word for text in texts for word in words_in(text)})
-    return rf"^(?:[^a-z0-9]*(?:{'|'.join(words)}))+[^a-z]*(?:[(\[].*)?$"
+    words = sorted({word for text in texts for word in words_in(text) if word.isalpha()})
+    # One digit at a time, or every id such as REG/2007/1 would pass.
+    gap = r"[^a-z0-9]*(?:\d[^a-z0-9]*)?"
+    return rf"^(?:{gap}(?:{'|'.join(words)}))+{gap}(?:[(\[].*)?$"

@@ -1,31 +1,21 @@
-"""Finding the header, and telling records from the titles, totals and notes around them."""
+"""Finding the header, and the rows of records under it."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from unlisted.ingest.columns import TEXT
-from unlisted.ingest.grid import Grid
+from unlisted.ingest.furniture import find_furniture
+from unlisted.ingest.grid import Grid, Row
 from unlisted.ingest.headers import header_pattern, is_elsewhere, role_of, squash
 from unlisted.ingest.mapping import Wanted
-from unlisted.ingest.values.states import state_named
-
-Row = tuple[str, ...]
 
 _SEARCHED_ROWS = 100
-_NOTE_CELLS = 4
-_TOTAL = r"^\W*((grand|sub|page|overall|state|annual|monthly|yearly)\W*)?totals?\b"
-_RULE = r"^[-=_*]{3,}$"
-_NOTE = re.compile(
-    r"\W*(page \d|\d+ (rows?|records?)\b|end of|(notes?|nb|source|key|count|date|sign\w*)\s*[:.]"
-    r"|(prepared|compiled|checked|approved|signed|printed|generated|exported|certified)\b"
-    r"|(no\.?|number) of\b|signature|confidential|continued|sum\b)|.*\btotals?\b",
-    re.IGNORECASE,
-)
+_GOOD_SHARE = 0.6
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,15 +44,18 @@ def find_blocks(grid: Grid, wanted: Wanted) -> list[Block]:
     titles = [_text(row) for row in grid.rows(top[top < first])]
     body = np.flatnonzero(grid.filled[last + 1 :]) + last + 1
     starts, repeats = _later_headers(grid, body, headers, above, wanted)
-    body = np.setdiff1d(body, repeats, assume_unique=True)
-    headings = _find_furniture(grid, body, headers, set(above))
-    body = np.setdiff1d(body, list(headings), assume_unique=True)
+    body = np.delete(body, np.searchsorted(body, repeats))
     starts = {last: headers} | starts
     pieces = np.split(body, np.searchsorted(body, list(starts)[1:]))
-    return [
-        Block(place, row, places, titles, headings)
-        for (place, row), places in zip(starts.items(), pieces, strict=True)
-    ]
+    blocks: list[Block] = []
+    # Shared, as a block's heading may stand among the rows of the one before.
+    headings: dict[int, str] = {}
+    for (place, row), piece in zip(starts.items(), pieces, strict=True):
+        furniture = find_furniture(grid, piece, row, above, repeats)
+        headings |= furniture
+        places = np.delete(piece, np.searchsorted(piece, list(furniture)))
+        blocks.append(Block(place, row, places, titles, headings))
+    return blocks
 
 
 def _text(row: Row) -> str:
@@ -80,13 +73,17 @@ def _find_header(grid: Grid, top: np.ndarray, wanted: Wanted) -> tuple[int, int,
     if wanted.source.header_row is not None and not grid.has_schema:
         return _numbered_header(grid, wanted)
     rows = grid.rows(top)
-    scores = [_score(row, wanted) * any(map(wanted.is_personal, row)) for row in rows]
+    scores = []
+    for row in rows:
+        scores.append(_score(row, wanted) * any(map(wanted.is_personal, row)))
+        if scores[-1] > _GOOD_SHARE * len(row) > 1:
+            break
     if grid.has_schema and scores[0]:
         return 0, 0, rows[0]
     if max(scores) < min(2, len(wanted.tags), int(grid.filled.max())):
         return None
     # The first good one: a better one further down heads another table.
-    at = next(at for at, score in enumerate(scores) if score > 0.6 * max(scores))
+    at = next(at for at, score in enumerate(scores) if score > _GOOD_SHARE * max(scores))
     for upper in (at, at - 1):
         if 0 <= upper < len(rows) - 1 and top[upper + 1] == top[upper] + 1:
             stacked = _stack(rows[upper], rows[upper + 1])
@@ -120,10 +117,19 @@ def _stack(upper: Row, lower: Row) -> Row:
 
 def _is_one_header(upper: Row, lower: Row, stacked: Row, wanted: Wanted) -> bool:
     above, below, together = (_score(row, wanted) for row in (upper, lower, stacked))
-    if stacked == lower or len(set(upper) - {""}) < 2:
+    if stacked == lower or len(set(upper) - {""}) < 2 or _is_form(upper, lower):
         return False
     # "Next of kin" over "Name" and "Address" rightly takes some fields away.
     return together > max(above, below) or (below >= 2 and together >= max(above, below / 2))
+
+
+def _is_form(upper: Row, lower: Row) -> bool:
+    """Labels with their values, such as "State:" and "Gombe", above a header that is whole."""
+    if any(over and not under for over, under in zip(upper, lower, strict=True)):
+        return False
+    runs = [len(list(run)) for filled, run in groupby(map(bool, upper)) if filled]
+    in_pairs = all(run % 2 == 0 for run in runs) and sum(runs) < sum(map(bool, lower))
+    return in_pairs or any(cell.endswith(":") for cell in upper)
 
 
 def _later_headers(
@@ -148,54 +154,3 @@ def _later_headers(
         if row != current:
             starts[place] = current = row
     return starts, repeats
-
-
-def _find_furniture(grid: Grid, body: np.ndarray, headers: Row, above: set[Row]) -> dict[int, str]:
-    """Totals, page numbers, signatures, repeated titles and rows that hold only their number."""
-    width = sum(map(bool, headers)) or len(headers)
-    sparse = grid.filled <= min(max(1, width // 2), _NOTE_CELLS)
-    odd = sparse.copy()
-    for column in grid.columns:
-        odd |= column.matches(f"{_TOTAL}|{_RULE}")
-    places, full = body[odd[body]], body[~odd[body]]
-    end = _end_of_table(grid, int(full[-1])) if len(full) else grid.height
-    furniture = {}
-    for place, row in zip(places.tolist(), grid.rows(places), strict=True):
-        cells = [cell for cell in row if cell]
-        if (
-            row in above
-            or place >= end
-            or _is_total(cells)
-            or (sparse[place] and _NOTE.match(cells[0]))
-            or not any(map(str.isalnum, "".join(cells)))
-            or (len(cells) == 1 and width > 2 and _is_heading(row, headers))
-        ):
-            furniture[place] = _text(row)
-    return furniture
-
-
-def _end_of_table(grid: Grid, last_full: int) -> int:
-    """A blank row after the last full one ends the table, if only a few notes come after it."""
-    tail = grid.filled[last_full:]
-    notes = tail[np.argmin(tail) :]
-    if notes[0] == 0 and notes.max() <= 2 and np.count_nonzero(notes) <= _SEARCHED_ROWS / 2:
-        return grid.height - len(notes)
-    return grid.height
-
-
-def _is_total(cells: list[str]) -> bool:
-    """A label, perhaps with the state that it is for, and figures."""
-    words = [cell for cell in cells if re.search(r"[^\W\d]", cell) and not state_named(cell)]
-    if len(words) > 1:
-        return len(words) == 2 and bool(re.match(rf"{_TOTAL}\W*$", words[0], re.IGNORECASE))
-    return bool(words and re.match(_TOTAL, words[0], re.IGNORECASE))
-
-
-def _is_heading(row: Row, headers: Row) -> bool:
-    """A lone cell that cannot be the start of a record."""
-    at, text = next((at, cell) for at, cell in enumerate(row) if cell)
-    role = role_of(headers[at])
-    if role == "serial_number" or (any(headers) and not headers[at]) or state_named(text):
-        return True
-    is_title = re.fullmatch(r"(\D+ )?(19|20)\d\d", text) or len(text.split()) > 4
-    return bool(is_title) and not any(headers[:at]) and role != "address"

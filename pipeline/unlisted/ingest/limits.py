@@ -14,6 +14,8 @@ MAX_COLUMNS = 2_000
 MAX_TABLE_CELLS = 100_000_000
 # The workbook reader sets 32 bytes aside for every cell, even an empty one.
 MAX_SHEET_CELLS = 30_000_000
+# It holds all the sheets of an .xls file at once, and one of them twice.
+MAX_XLS_CELLS = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -31,11 +33,13 @@ class Limits:
         if size > (most := self.settings.max_unpacked_mb) * 1e6:
             raise self._past(f"unpacks to more than {most:g} MB", "max_unpacked_mb")
 
-    def check_shape(self, rows: int, columns: int, most_cells: int = MAX_TABLE_CELLS) -> None:
-        """`rows` includes the header."""
+    def check_shape(
+        self, rows: int, columns: int, most_cells: int = MAX_TABLE_CELLS, earlier: int = 0
+    ) -> None:
+        """`rows` includes the header. The cells of `earlier` sheets count towards `most_cells`."""
         if rows - 1 > self.settings.max_rows:
             raise self._past(f"has more than {self.settings.max_rows:,} rows", "max_rows")
-        if columns > MAX_COLUMNS or rows * columns > most_cells:
+        if columns > MAX_COLUMNS or earlier + rows * columns > most_cells:
             raise InputError(
                 f"{self.file}: spans {rows:,} rows and {columns:,} columns, past the limit of "
                 f"{MAX_COLUMNS:,} columns or {most_cells:,} cells; delete stray cells and unused "

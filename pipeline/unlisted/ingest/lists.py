@@ -11,6 +11,7 @@ import pandas as pd
 from unlisted.ingest.assembly import assemble, refuse_if_unusable
 from unlisted.ingest.cells import Cells
 from unlisted.ingest.files import Source, list_files, list_settings, short_names
+from unlisted.ingest.headers import role_of
 from unlisted.ingest.mapping import Wanted
 from unlisted.ingest.register import Register
 from unlisted.ingest.strata import stratify
@@ -57,7 +58,7 @@ def build_registers(
 ) -> list[Register]:
     for each in zip(names, exports, strict=True):
         _refuse_absent_columns(*each)
-    exports = _settle_ages(names, exports)
+    exports = list(map(_settle_residence, names, _settle_ages(names, exports), wanted))
     # A sheet made ready for next year has no say in the strata.
     lists = [[t for t in export.tables if len(t.rows)] or export.tables for export in exports]
     strata = {axis: stratify(axis, lists, [each.source for each in wanted]) for axis in AXES}
@@ -106,6 +107,26 @@ def _without_age(table: Table) -> Table:
     if not table.undated_births or "age" not in table.values:
         return table
     return replace(table, values=table.values | {"age": Cells.constant(None, len(table.rows))})
+
+
+def _settle_residence(name: str, export: Export, wanted: Wanted) -> Export:
+    """A sheet or file for each state outranks State of Residence, as a State column would."""
+    named = {table.hinted.get("state") for table in export.tables}
+    if None in named or len(named) < 2 or "state" in wanted.source.columns:
+        return export
+    tables, warnings = [], list(export.warnings)
+    for table in export.tables:
+        headers = [table.headers[at] for at in table.columns.get("state", ())]
+        if headers and role_of(headers[0]) == "other_state":
+            warnings.append(
+                f"{name}: state is read from the names of its files or sheets, not "
+                f'"{headers[0]}"; set columns.state to choose'
+            )
+            values = {field: cells for field, cells in table.values.items() if field != "state"}
+            columns = {field: at for field, at in table.columns.items() if field != "state"}
+            table = replace(table, values=values, columns=columns)
+        tables.append(table)
+    return Export(tables, warnings)
 
 
 def _list_names(paths: Sequence[list[Path]], sources: Sequence[ListSettings]) -> list[str]:

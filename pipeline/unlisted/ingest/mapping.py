@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from unlisted.ingest.grid import column_letter
-from unlisted.ingest.headers import role_of, squash, words_in
+from unlisted.ingest.headers import ADDRESS_PARTS, role_of, squash, words_in
 from unlisted_config.errors import InputError
 from unlisted_config.lists import ListSettings
 from unlisted_config.settings import Settings
@@ -32,7 +32,6 @@ _PREFERENCES = {
     "birth_year": ("birth_year", "birth_date"),
     "substance": ("substance", "other_substance", "exhibit"),
 }
-_ADDRESS_PARTS = ("house", "address", "street", "area", "ward", "town", "lga")
 # Beside a whole address, these are more often a hospital's ward and a place of origin.
 _DOUBTFUL_PARTS = ("ward", "lga")
 # A hospital's own columns, or a house number, are no address without one of these.
@@ -89,12 +88,15 @@ class Mapping:
     absent: set[tuple[str, str | int]]
     """The field and header of each configured column that is not there."""
 
+    questions: list[str]
+    """Each choice between columns that only the user can make. Until then, the first stands in."""
+
 
 def map_columns(
-    headers: Sequence[str], wanted: Wanted, where: str, alike: Callable[[int, int], bool]
+    headers: Sequence[str], wanted: Wanted, alike: Callable[[int, int], bool]
 ) -> Mapping:
     """`alike` tells whether the second column adds nothing to the first."""
-    search, source = _Search(headers, where, alike), wanted.source
+    search, source = _Search(headers, alike), wanted.source
     columns = {name: search.named(name, given) for name, given in source.columns.items()}
     # Another of the list's files may be the one that needed the help.
     columns = {name: found for name, found in columns.items() if found or not source.columns[name]}
@@ -117,17 +119,18 @@ def map_columns(
         if name not in columns and not (name == "full_name" and halves == _NAME_HALVES):
             columns[name] = search.by_role(name)
     in_use = {name: found for name, found in columns.items() if found}
-    return Mapping(in_use, search.doubts, search.absent)
+    return Mapping(in_use, search.doubts, search.absent, search.questions)
 
 
 class _Search:
-    def __init__(self, headers: Sequence[str], where: str, alike: Callable[[int, int], bool]):
-        self._headers, self._where, self._alike = headers, where, alike
+    def __init__(self, headers: Sequence[str], alike: Callable[[int, int], bool]):
+        self._headers, self._alike = headers, alike
         self._roles: dict[str | None, list[int]] = defaultdict(list)
         for at, header in enumerate(headers):
             self._roles[role_of(header)].append(at)
         self.taken: set[int] = set()
         self.doubts: list[str] = []
+        self.questions: list[str] = []
         self.absent: set[tuple[str, str | int]] = set()
 
     def named(self, name: str, given: Sequence[str | int]) -> list[int]:
@@ -162,7 +165,7 @@ class _Search:
         if not any(self._free(part, name) for part in _PLACES):
             return []
         whole = bool(self._free("address", name))
-        parts = [part for part in _ADDRESS_PARTS if not (whole and part in _DOUBTFUL_PARTS)]
+        parts = [part for part in ADDRESS_PARTS if not (whole and part in _DOUBTFUL_PARTS)]
         return [at for part in parts for at in self._of_role(name, part)]
 
     def _spelled(self, header: str) -> list[int]:
@@ -192,10 +195,11 @@ class _Search:
             return [best]
         first = self._headers[places[0]]
         example = places[0] + 1 if self._headers.count(first) > 1 else f'"{first}"'
-        raise InputError(
-            f"{self._where}: {' and '.join(map(self._describe, places))} could each be "
+        self.questions.append(
+            f"{' and '.join(map(self._describe, places))} could each be "
             f"{name}; choose under [[lists]], as in columns = {{ {name} = {example} }}"
         )
+        return places[:1]
 
     def _note_choice(self, name: str, chosen: int, rivals: list[int]) -> None:
         self.doubts.append(

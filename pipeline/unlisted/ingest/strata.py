@@ -97,7 +97,7 @@ def _stray_warning(tables: Sequence[Table], states: Cells, strays: set[str]) -> 
 
 
 def _hint_warning(axis: str, tables: Sequence[Table]) -> list[str]:
-    if len(tables) > 1 or axis in tables[0].values:
+    if any(axis in table.values for table in tables) or len({t.hinted[axis] for t in tables}) > 1:
         return []
     return [
         f"has no {axis} column, so every row is given {tables[0].hinted[axis]}, from its name or "

@@ -16,7 +16,8 @@ from unlisted.ingest.cells import Cells
 from unlisted.ingest.fields import FieldReader, Unread
 from unlisted.ingest.formats import read_bytes, read_grids
 from unlisted.ingest.formats.frames import digest_grid, read_frame
-from unlisted.ingest.grid import Grid
+from unlisted.ingest.grid import Grid, column_letter
+from unlisted.ingest.headers import role_of
 from unlisted.ingest.layout import Block, find_blocks
 from unlisted.ingest.limits import Limits
 from unlisted.ingest.mapping import Wanted, map_columns
@@ -49,9 +50,13 @@ class Table:
     shifted: np.ndarray
     """Rows with more cells than the header, whose values may be under the wrong headers."""
 
+    fragments: np.ndarray
+    """Rows that may be the second line of the record above."""
+
     undated_births: bool
     unread: dict[str, Unread]
     doubts: list[str]
+    questions: list[str]
     absent: set[tuple[str, str | int]]
 
 
@@ -104,13 +109,15 @@ def _read_sheets(grids: list[Grid], name: str, sha256: str, wanted: Wanted) -> E
         elif not tables:
             export.warnings.append(f"{label}: not read, as it has no header of a register")
         for table in tables or ():
-            if _is_register(table, most, wanted):
-                export.tables.append(table)
-            else:
+            if not _is_register(table, most, wanted):
                 export.warnings.append(
                     f"{label}: the table at row {table.header_row} is not read, as it has too few "
                     "of the register's columns"
                 )
+            elif table.questions:
+                raise InputError(f"{label}: row {table.header_row}: {table.questions[0]}")
+            else:
+                export.tables.append(table)
     return export
 
 
@@ -141,13 +148,12 @@ def _no_header(label: str, wanted: Wanted, advice: str = "") -> InputError:
 
 def _tables(grid: Grid, label: str, name: str, sha256: str, wanted: Wanted) -> Iterator[Table]:
     for number, block in enumerate(find_blocks(grid, wanted)):
-        where = f"{label}: row {block.header_place + 1}"
-        mapping = map_columns(block.headers, wanted, where, partial(_adds_nothing, grid, block))
+        mapping = map_columns(block.headers, wanted, partial(_adds_nothing, grid, block))
         columns = mapping.columns
         if "id" not in wanted.source.columns and grid.index_column is not None:
             columns.setdefault("id", [grid.index_column])
         _refuse_cut_short(grid, block, label)
-        names = [grid.sheet or "", *reversed(name.split("/")), " ".join(block.titles)]
+        names = [grid.sheet or "", *reversed(name.split("/")), "\n".join(block.titles)]
         hinted = {axis: value for axis in AXES if (value := hints.mentioned(axis, names))}
         reader = FieldReader(grid, block, columns, wanted, label)
         values, dated = _read_values(reader, block, hinted, wanted)
@@ -164,9 +170,11 @@ def _tables(grid: Grid, label: str, name: str, sha256: str, wanted: Wanted) -> I
             values=values,
             hinted=hinted,
             shifted=_shifted(grid, block),
+            fragments=_fragments(grid, block, values, wanted),
             undated_births=not dated and "birth_date" in columns and "age" not in columns,
             unread=reader.unread,
-            doubts=[*grid.doubts, *mapping.doubts],
+            doubts=[*grid.doubts, *mapping.doubts, *_unheaded_parts(grid, block, columns)],
+            questions=mapping.questions,
             absent=mapping.absent,
         )
 
@@ -218,6 +226,32 @@ def _shifted(grid: Grid, block: Block) -> np.ndarray:
         for column in grid.columns[_width(grid.widths, block) :]:
             shifted |= column.present[block.places]
     return shifted
+
+
+def _fragments(grid: Grid, block: Block, values: dict[str, Cells], wanted: Wanted) -> np.ndarray:
+    """A cell or two with no id or name, where every fuller row has an id."""
+    names = [cells.present for name, cells in values.items() if wanted.tags.get(name) == "name"]
+    short = grid.filled[block.places] <= 2
+    if not names or "id" not in values or not values["id"].present[~short].all():
+        return np.zeros_like(short)
+    return short & ~values["id"].present & ~np.any(names, axis=0)
+
+
+def _unheaded_parts(grid: Grid, block: Block, columns: dict[str, list[int]]) -> Iterator[str]:
+    """A header merged across columns stands over the first of them only."""
+    in_use = {at for places in columns.values() for at in places}
+    for field, (*_, last) in columns.items():
+        at, header = last + 1, block.headers[last]
+        if (
+            role_of(header) in ("full_name", "address", "substance")
+            and block.headers[at : at + 1] == ("",)
+            and at not in in_use
+            and grid.columns[at].present[block.places].sum() > len(block.places) / 4
+        ):
+            yield (
+                f"column {column_letter(at)} has no header and is not read; if it is more of "
+                f'"{header}", set columns.{field} = [{at}, {at + 1}]'
+            )
 
 
 def _refuse_cut_short(grid: Grid, block: Block, label: str) -> None:

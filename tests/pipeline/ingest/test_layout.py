@@ -51,6 +51,15 @@ def test_a_record_is_not_mistaken_for_a_total(tmp_path, record):
     assert len(read(save(tmp_path / "list.csv", [HEADER, *ROWS, record])).records) == 5
 
 
+@pytest.mark.parametrize(
+    "form", [["State", "Gombe"], ["Officer", "A. Bello"], ["Officer:", "", "A. Bello"]]
+)
+def test_a_form_above_the_header_is_no_part_of_it(tmp_path, form):
+    rows = [form, ["Name", "Age", "Address"], ["Musa Goni", "25", "Gwange"]]
+    register = read(save(tmp_path / "Gombe.csv", rows))
+    assert values(register, ["state", "surname", "age"]) == [["Gombe", "Goni", "25"]]
+
+
 def test_a_header_of_two_rows(tmp_path):
     upper = ["No", "State", "Year of", "Name", "", "Age", "Religion", "Address", "Drug"]
     lower = ["", "", "Arrest", "First", "Last", "(yrs)", "", "", ""]

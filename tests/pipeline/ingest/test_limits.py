@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from tests.pipeline.ingest.exports import HEADER, ROWS, as_csv, read, save
+from tests.pipeline.ingest.exports import HEADER, ROWS, as_csv, read, save, save_workbook
 from unlisted_config import InputError
 
 
@@ -54,6 +54,9 @@ def write_oversized_files(folder):
     rewritten(folder / "repeats.ods", "content.xml", b"<table:table-row>", repeats)
     rewritten(folder / "spaces.ods", "content.xml", b"Musa", b'<text:s text:c="2000000000"/>')
     pq.write_table(pa.table({"surname": pa.nulls(6_000_000)}), folder / "long.parquet")
+    save(folder / "corner.xls", [HEADER, *[[]] * 65_534, [*[""] * 255, "x"]])
+    far_sheet = [HEADER, *[[]] * 65_534, [*[""] * 100, "x"]]
+    save_workbook(folder / "corners.xls", dict.fromkeys("ABCDEF", far_sheet))
     return {
         "huge.csv": "max_file_mb",
         "packed.gz": "max_unpacked_mb",
@@ -66,6 +69,8 @@ def write_oversized_files(folder):
         "repeats.ods": "cells",
         "spaces.ods": "max_unpacked_mb",
         "long.parquet": "max_rows",
+        "corner.xls": "cells",
+        "corners.xls": "cells",
     }
 
 

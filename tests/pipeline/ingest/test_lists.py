@@ -43,6 +43,7 @@ def test_sheets_that_are_no_register_are_passed_over_aloud(tmp_path):
     sheets = BY_YEAR | {
         "2009": [NO_YEAR[0]],
         "Summary": [["State", "Substance", "Count"], ["Gombe", "Cannabis", 2]],
+        "Menus": [["Religion", "Drug", "Drug type"], ["Islam", "Cannabis", "Herb"]],
         "Notes": [["Sent by the registry"]],
         "Blank": [],
         "Old": BY_YEAR["2007"],
@@ -51,7 +52,7 @@ def test_sheets_that_are_no_register_are_passed_over_aloud(tmp_path):
     register = read(path)
     assert sorted(values(register)) == sorted(CLEAN)
     assert [text.split(":")[0] for text in register.warnings] == [
-        f"list.xlsx[{name}]" for name in ("Summary", "Notes", "Old", "2009")
+        f"list.xlsx[{name}]" for name in ("Summary", "Menus", "Notes", "Old", "2009")
     ]
     assert column(read(path, sheets="*8"), "year") == ["2008"] * 2
     with pytest.raises(InputError, match="none of the sheets"):
@@ -90,6 +91,21 @@ def test_a_files_name_fills_its_blank_years(tmp_path):
     save(tmp_path / "2007.csv", [HEADER, ROWS[0], blank])
     save(tmp_path / "2008.csv", [HEADER, *ROWS[1::2]])
     assert sorted(values(read(tmp_path))) == sorted(CLEAN)
+
+
+def test_one_title_over_every_sheet_is_warned_of(tmp_path):
+    sheets = {year: [["Hospital, Borno"], HEADER[3:], ROWS[0][3:]] for year in BY_YEAR}
+    register = read(save_workbook(tmp_path / "list.xlsx", sheets))
+    assert "every row is given Borno" in register.warnings[0]
+
+
+def test_a_file_for_each_state_outranks_the_state_of_residence(tmp_path):
+    for state in ("Borno", "Gombe"):
+        changed(state=None, **{"State of Residence": "Kano"}).to_csv(tmp_path / f"{state}.csv")
+    register = read(tmp_path)
+    assert column(register, "state") == ["Borno"] * 4 + ["Gombe"] * 4
+    assert 'not "State of Residence"' in register.warnings[0]
+    assert set(column(read(tmp_path, columns={"state": "State of Residence"}), "state")) == {"Kano"}
 
 
 def test_a_title_gives_the_state(tmp_path):

@@ -1,26 +1,32 @@
+import re
+
 import pytest
 
 from tests.pipeline.ingest.exports import CLEAN, HEADER, ROWS, changed, column, frame, read, values
-from unlisted.ingest.headers import role_of
+from unlisted.ingest.headers import header_pattern, role_of
 from unlisted_config import InputError
 
 WORDINGS = {
-    "surname": ["Family Name", "LASTNAME", "Patient's Surname", "\ufeffsurname:"],
+    "surname": ["Family Name", "LASTNAME", "Patient's Surname", "\ufeffsurname:",
+                "Last Name/Surname", "Name (Surname)", "1. Surname"],
     "middle_name": ["Other Names", "Other Name(s)"],
-    "first_name": ["firstName", "Given name(s)", "1st Name"],
-    "full_name": ["Name of Suspect", "NAMES", "Client"],
-    "surname_first_name": ["Name (Surname first)", "Surname & Other Names"],
-    "age": ["Age (yrs)", "AGE_YEARS", "Age [approx.]"],
-    "substance": ["Drug of Abuse", "Substance(s) Abused", "Name of drug"],
+    "first_name": ["firstName", "Given name(s)", "1st Name", "First/Other Names"],
+    "full_name": ["Name of Suspect", "NAMES", "Client", "First Name & Surname"],
+    "surname_first_name": ["Name (Surname first)", "Surname & Other Names", "Name (Last, First)"],
+    "age": ["Age (yrs)", "AGE_YEARS", "Age [approx.]", "Date of Birth/Age", "Q3 Age"],
+    "substance": ["Drug of Abuse", "Substance(s) Abused", "Name of drug", "Drugs/Substances",
+                  "Main Type of Drug Abused"],
     "state": ["State Command", "STATE"],
-    "date": ["Date of Admission", "arrest_date", "Date (dd/mm/yyyy)"],
+    "date": ["Date of Admission", "arrest_date", "Date (dd/mm/yyyy)", "Date dd/mm/yy"],
     "birth_date": ["D.O.B.", "BirthDate", "Date (of birth)"],
     "id": ["Hosp. No.", "patient_id", "Case #"],
     "street": ["Address 2", "Address Line 1"],
+    "town": ["Address (Town)", "address_town", "Residential Town", "Town/LGA"],
     None: [
         "State of Origin", "State (origin)", "Date of Discharge", "Name of Hospital",
         "Name (next of kin)", "Father's Name", "Age at first use", "Age (months)", "Email Address",
         "Office Address", "Marital Status", "Referred by", "true_id", "LGA of Origin",
+        "Home Town", "Drug (kg)", "Religion/Tribe", "Name/Address",
     ],
 }  # fmt: skip
 
@@ -30,6 +36,11 @@ def test_headers_as_agencies_word_them(role):
     assert {header: role_of(header) for header in WORDINGS[role]} == dict.fromkeys(
         WORDINGS[role], role
     )
+
+
+def test_the_sieve_for_headers_passes_no_ids():
+    texts = ["Drug 2", "1st Name", "Age (0-120)", "REG/2007/1", "N000123", "NDLEA 123"]
+    assert [text for text in texts if re.match(header_pattern(), text, re.IGNORECASE)] == texts[:3]
 
 
 def test_other_columns_are_not_used_or_kept():
@@ -91,6 +102,10 @@ def test_a_lesser_column_is_passed_over_with_a_warning():
         ({"Name": "Musa Goni alias Baba"}, "Musa", "Goni"),
         ({"Name": "Goni"}, None, "Goni"),
         ({"Name": "N/A"}, None, None),
+        ({"Name": "Unknown, Unknown"}, None, None),
+        ({"Name": "Musa NIL"}, "Musa", None),
+        ({"Name": "GONI Musa Ali"}, "Musa Ali", "GONI"),
+        ({"Name": ["ALH Musa Goni", "ALI GONI", "Ali Goni", "Ali GONI"]}, "ALH Musa", "Goni"),
         ({"Name (surname first)": "Goni Musa Ali"}, "Musa Ali", "Goni"),
         ({"Name": "Musa", "Surname": "Musa"}, "Musa", "Musa"),
         ({"Name": "Musa Ali Goni", "Surname": "Goni"}, "Musa Ali", "Goni"),
@@ -120,6 +135,13 @@ def test_surname_first_can_be_set():
 )
 def test_an_address_over_several_columns(columns, address):
     assert column(read(changed(address=None, **columns)), "address")[0] == address
+
+
+def test_a_header_merged_across_columns_is_warned_of():
+    table = changed(substance=None, **{"": "Gombe town"}).assign(drug="Cannabis")
+    assert "column I has no header" in read(table).warnings[0]
+    register = read(table, columns={"address": [8, 9]})
+    assert (column(register, "address")[3], register.warnings) == ("Gwange, Gombe town", ())
 
 
 def test_an_absent_tag_field_is_a_warning():

@@ -24,6 +24,7 @@ def test_ages():
         "25yrs": "25", "25.0": "25", "25,5": "25", "025": "25",
         "2.5E+01": "25", "25 Years old": "25", "25½": "25",
         "about 30": "30", "25y 3m": "25", "18 months": "1", "20-25": "22", "20 to 29 yrs": "24",
+        "25 M": "25", "25(F)": "25", "25-year-old": "25", "25 y.o.": "25", "30 months": "2",
         "1982": "25", "Adult": None, "AD": None, "40+": None, "<18": None, "0": None, "999": None,
     }  # fmt: skip
     register = read_cells("age", list(ages))
@@ -80,7 +81,7 @@ def test_null_is_no_name_where_the_export_writes_it_for_blanks():
 FORMATS = [
     "%d/%m/%Y", "%d.%m.%y", "%d-%b-%y", "%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d%m%Y", "%B %d, %Y",
     "%A, %dth of %B %Y", "%Y-%m-%dT%H:%M:%S.%f+01:00", "%d/%m/%Y %I:%M %p", "%a %b %d %H:%M:%S %Y",
-    "%d%b%Y", "%Y-%b-%d",
+    "%d%b%Y", "%Y-%b-%d", "%d-%b-%y %I.%M.%S.%f %p", "%d.%m.%Y %H.%M", "%d/%m/%y %H%Mhrs",
 ]  # fmt: skip
 
 
@@ -146,9 +147,9 @@ def test_a_year_column_that_contradicts_the_dates_is_asked_about():
 
 
 def test_age_and_sex_in_one_column():
-    register = read(changed(age=None, **{"Age/Sex": ["25/M", "F / 31yrs", "19", "Adult/F"]}))
+    register = read(changed(age=None, **{"Age/Sex": ["25/M", "F / 31yrs", "19 M", "Adult/F"]}))
     assert column(register, "age") == ["25", "31", "19", None]
-    assert column(register, "sex") == ["M", "F", None, "F"]
+    assert column(register, "sex") == ["M", "F", "M", "F"]
 
 
 def test_a_row_with_no_usable_year_is_rejected():
@@ -176,8 +177,8 @@ def test_misspelt_states_are_mended_and_other_places_kept():
 
 
 def test_another_countrys_regions_stay_as_typed_in_one_spelling():
-    register = read_cells("state", ["Bono", "Bono", "BONO", "Volta", "Oti", "Upper East"] * 2)
-    assert set(column(register, "state")) == {"Bono", "Volta", "Oti", "Upper East"}
+    register = read_cells("state", ["Bono", "Bono", "BONO", "Volta", "Plateaux", "Upper East"] * 2)
+    assert set(column(register, "state")) == {"Bono", "Volta", "Plateaux", "Upper East"}
     assert register.warnings == ()
 
 

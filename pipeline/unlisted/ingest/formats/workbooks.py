@@ -16,6 +16,7 @@ from unlisted.ingest.cells import Cells
 from unlisted.ingest.columns import TEXT
 from unlisted.ingest.formats.extents import Span, check_ods, check_xlsx
 from unlisted.ingest.formats.frames import as_text
+from unlisted.ingest.formats.old_excel import check_xls
 from unlisted.ingest.grid import Grid
 from unlisted.ingest.limits import MAX_SHEET_CELLS, Limits
 from unlisted_config.errors import InputError
@@ -53,6 +54,7 @@ def _examine(content: bytes, limits: Limits) -> tuple[str, dict[str, list[Span]]
     if not content.startswith(b"PK"):
         if "EncryptedPackage".encode("utf-16-le") in content:
             raise InputError(f"{limits.file}: {_PROTECTED}")
+        check_xls(content, limits)
         return "Excel 97-2003 workbook", {}
     with ZipFile(io.BytesIO(content)) as archive:
         # A part that is longer than it claims fails its checksum when it is measured.

@@ -14,11 +14,13 @@ _OLDEST = 120
 # Past this, a date of birth is a placeholder such as 1 January 1900.
 _OLDEST_FROM_BIRTH = 100
 _WIDEST_BAND = 10
-_YEARS = r" ?(?:y|yrs?|years?|y/o|yo|ans)?\.?(?: old)?"
-_ABOUT = r"(?:(?:about|abt|approx|around|aged?|c|ca)[.:]? ?|[~≈] ?)?"
-_AGE = re.compile(rf"{_ABOUT}(\d{{1,3}})(?:[.,]\d\d?|\.\d+)?{_YEARS}(?:,? ?\d+ ?m[a-z]*)?\??")
+_YEAR_WORD = r"[ -]?(?:ye?a?rs?|yeras?|y[/.]?o|y|ans)\.?"
+_YEARS = rf"(?:{_YEAR_WORD}|\.)?(?:[ -]old)?"
+_ABOUT = r"(?:(?:about|abt|approx|around|aged?|c|ca)[.:]? ?|[~≈±] ?)?"
+_AND_MONTHS = rf"(?:{_YEAR_WORD},? ?\d+ ?m[a-z]*)"
+_AGE = re.compile(rf"{_ABOUT}(\d{{1,3}})(?:[.,]\d\d?|\.\d+)?(?:{_AND_MONTHS}|{_YEARS}) ?\??")
 _BAND = re.compile(rf"(\d\d?){_YEARS} ?(?:[-–—]|to) ?(\d\d?){_YEARS}")
-_SEX = re.compile(r"^(?:m|f|male|female) ?/|/ ?(?:m|f|male|female)$")
+_SEX = re.compile(r"^(?:m|f|male|female) ?/|(?:/|(?<=\d) ?\(?) ?(?:m|f|male|female)\)?$")
 _MONTHS = re.compile(r"(\d{1,3}) ?(?:months?|mths?|mos?)(?: old)?")
 # These are understood, and say too little to compare.
 VAGUE = (
@@ -30,7 +32,7 @@ VAGUE = (
 def parse_age(text: str) -> str | None:
     """A band of up to ten years gives its middle."""
     text = unicodedata.normalize("NFKC", text.replace("½", "")).lower()
-    text = plain_number(_SEX.sub("", text).strip())
+    text = plain_number(text if _AGE.fullmatch(text) else _SEX.sub("", text).strip())
     # An age typed into a cell that is formatted for dates.
     if re.fullmatch(r"1900-0[1-4]-\d\d", text) and parse_date(text) == text:
         text = str(serial_of(text))

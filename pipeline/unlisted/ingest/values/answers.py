@@ -1,5 +1,6 @@
 """Sex, and yes or no."""
 
+import re
 from collections.abc import Collection
 from functools import cache
 
@@ -11,8 +12,8 @@ _NO = frozenset({"no", "n", "false", "f", "0", "notreferred", "self", "selfrefer
 
 
 def parse_sex(text: str) -> str | None:
-    """It may stand beside an age, as in "25/M"."""
-    sexes = {_sexes().get(squash(part)) for part in text.split("/")} - {None}
+    """It may stand beside an age, as in "25/M" or "25 M"."""
+    sexes = {_sexes().get(squash(part)) for part in re.split(r"/|\d+ ?", text)} - {None}
     return sexes.pop() if len(sexes) == 1 else None
 
 

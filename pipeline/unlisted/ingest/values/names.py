@@ -5,6 +5,7 @@ import pyarrow.compute as pc
 
 from unlisted.ingest.cells import Cells
 from unlisted.ingest.columns import TEXT
+from unlisted.ingest.values.missing import drop_missing
 
 # None of these is the surname, though it comes last.
 _AFTERTHOUGHTS = (
@@ -13,17 +14,23 @@ _AFTERTHOUGHTS = (
 _COMMA = r"^(?P<surname>[^,]*?) ?, ?(?P<given>.*)$"
 _SURNAME_LAST = r"^(?:(?P<given>.*) )?(?P<surname>[^ ]+)$"
 _SURNAME_FIRST = r"^(?P<surname>[^ ]+)(?: (?P<given>.*))?$"
+_CAPITALS_FIRST = r"^[A-Z][A-Z'-]+ [A-Z][^ ]*[a-z]"
 
 
 def split_names(names: Cells, surname_first: bool) -> tuple[Cells, Cells]:
-    """The last word is the surname, unless a comma follows it: "Surname, Given"."""
+    """The last word is the surname, unless a comma follows it: "Surname, Given".
+
+    It is the first word if asked, or where most rows are written "SURNAME Given".
+    """
+    capitals = names.where(pc.match_substring_regex(names.values, _CAPITALS_FIRST))
+    surname_first = surname_first or capitals.sum() > names.present.sum() / 2
     values = pc.utf8_trim_whitespace(pc.replace_substring_regex(names.values, _AFTERTHOUGHTS, ""))
     by_comma = pc.extract_regex(values, _COMMA)
     by_order = pc.extract_regex(values, _SURNAME_FIRST if surname_first else _SURNAME_LAST)
 
     def part(name: str) -> Cells:
         texts = pc.coalesce(pc.struct_field(by_comma, name), pc.struct_field(by_order, name))
-        return Cells(names.codes, texts).tidy()
+        return drop_missing(Cells(names.codes, texts).tidy(), is_name=True)
 
     return part("given"), part("surname")
 

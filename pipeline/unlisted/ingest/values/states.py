@@ -54,9 +54,12 @@ def unify_states(columns: Sequence[Cells]) -> tuple[list[Cells], set[str]]:
                 typed[text] += count
     names = {text: state_named(text) for text in typed}
     nigerian = sum(typed[text] for text in typed if names[text]) > typed.total() / 2
+    if not nigerian:
+        # Togo's Plateaux is no misspelling.
+        names = {text: name for text, name in names.items() if name and squash(name) == _key(text)}
     commonest: dict[str, str] = {}
     for text in sorted(typed, key=lambda text: (-typed[text], text)):
-        if not names[text]:
+        if not names.get(text):
             names[text] = (nigerian and _mend(text)) or commonest.setdefault(_key(text), text)
     strays = set(commonest.values()) if nigerian else set()
     return [column.map(names.get) for column in columns], strays
