@@ -22,6 +22,7 @@ _NOTE = re.compile(
     r"|(prepared|compiled|checked|approved|signed|printed|generated|exported|certified)\b"
     r"|(no\.?|number) of\b|signature|confidential|continued|sum(mary)?\b|(carried|brought) f"
     r"|nil returns?\b|no (arrests?|admissions?|cases|records|patients|clients)\b"
+    r"|name of\b|(rank|designation)$"
     r"|(state|command|year|month|period)\s*(:|$))|.*\btotals?\b",
     re.IGNORECASE,
 )
@@ -44,7 +45,7 @@ def find_furniture(
     sparse = grid.filled[body] <= min(max(1, width // 2), _NOTE_CELLS)
     odd = sparse.copy()
     for column in grid.columns:
-        odd |= column.matches(f"{_TOTAL}|{_RULE}")[body]
+        odd |= column.matches(f"{_TOTAL}|{_RULE}|:$")[body]
     odd[0] = odd[-_LONGEST_FOOT:] = True
     rows = dict(zip(np.flatnonzero(odd).tolist(), grid.rows(body[odd]), strict=True))
     found = {0} if _is_legend(_cells(rows[0])) else set()
@@ -54,7 +55,8 @@ def find_furniture(
             row in above
             or _is_total(cells)
             or _is_rule(cells)
-            or (sparse[at] and _NOTE.match(cells[0]))
+            or sum(cell.endswith(":") for cell in cells) > 1
+            or (sparse[at] and (_NOTE.match(cells[0]) or cells[0].endswith(":")))
             or (len(cells) == 1 and width > 2 and _is_heading(row, headers))
         ):
             found.add(at)

@@ -222,9 +222,17 @@ def _width(widths: np.ndarray, block: Block) -> int:
 
 def _shifted(grid: Grid, block: Block) -> np.ndarray:
     shifted = np.zeros(len(block.places), bool)
-    if grid.widths is not None:
-        for column in grid.columns[_width(grid.widths, block) :]:
-            shifted |= column.present[block.places]
+    if grid.widths is None:
+        return shifted
+    width = _width(grid.widths, block)
+    for column in grid.columns[width:]:
+        shifted |= column.present[block.places]
+    long = grid.widths[block.places] > width
+    if 0 < long.sum() < len(long) / 2:
+        # Where the last column is mostly blank, it is a blank that is pushed past the header.
+        last = grid.columns[width - 1].present[block.places]
+        if last[~long].mean() < 0.5:
+            shifted |= long & last
     return shifted
 
 

@@ -22,6 +22,8 @@ FEET = [
     [[], ["", "Kind", "Male", "Female", "Total", "%"], ["", "Cannabis", "1", "0", "1", "33%"]],
     [TOTAL, ["", "Dr A. Bello", "", "", "", "Mrs Ali"], ["", "Director", "", "", "", "Clerk"]],
     [["", "......", "", "", "", "......"], ["", "Dr A. Bello", "", "CSN", "", "Mrs Ali"]],
+    [["Name:", "A. Bello", "Rank:", "CSN", "Date:", "3/4/2009"]],
+    [["Name of officer", "A. Bello"], ["Rank", "CSN"]],
     [["", "Carried forward", "", "3"]],
     [["Page 1 of 2", "", "12 March 2024"]],
 ]
@@ -62,6 +64,7 @@ def test_a_legend_or_heading_is_no_record(tmp_path, row):
         [*PAGE, TOTAL, ["4", "Sani Bello"]],
         [*PAGE, [], ["4", "Sani Bello"]],
         [*PAGE, ["", "Sani Bello"]],
+        [*PAGE, ["4:", "Sani Bello", *ROWS[0][2:]]],
         [*UNNUMBERED, [], ["Sani Bello", "M", "40"]],
         [*UNNUMBERED, ["Sub-total", "3"], ["Sani Bello", *ROWS[0][2:]]],
         [["Name", "Age"], *(row[1:4:2] for row in ROWS), ["Total", "3"], ["Sani Bello", "40"]],

@@ -60,6 +60,14 @@ def test_a_form_above_the_header_is_no_part_of_it(tmp_path, form):
     assert values(register, ["state", "surname", "age"]) == [["Gombe", "Goni", "25"]]
 
 
+def test_a_bare_comma_is_noticed_though_the_last_column_is_blank(tmp_path):
+    path = save(tmp_path / "list.csv", [[*HEADER, "Remarks"], *([*row, ""] for row in ROWS * 2)])
+    text = path.read_text().replace("Tudun Wada", "Tudun Wada,Gombe", 1)
+    path.write_text(text.replace("Codeine,", "Codeine,,", 1))
+    rejected = read(path).rejected[["row", "reason"]]
+    assert rejected.values.tolist() == [[3, "more cells than the header"]]
+
+
 def test_a_header_of_two_rows(tmp_path):
     upper = ["No", "State", "Year of", "Name", "", "Age", "Religion", "Address", "Drug"]
     lower = ["", "", "Arrest", "First", "Last", "(yrs)", "", "", ""]
