@@ -41,6 +41,7 @@ class Job:
         self.settings, self.progress = request.settings, request.progress
         self.results: Results | None = None
         """None until the lists have been analysed, and so for a run that had no work."""
+        self.published = False
         self._request = request
         self._registers: tuple[Register, Register] | None = None
 
@@ -63,6 +64,7 @@ class Job:
         assert results
         self.progress("Storing the run and writing its reports")
         self.retry(lambda: publish(results, self.store, self.run_id))
+        self.published = True
 
     def retry(self, action: Callable[[], T]) -> T:
         return with_retries(action, self.settings.operation, self.progress)

@@ -98,7 +98,7 @@ def _run(job: "Job", stages: Callable[[], None]) -> None:
     job_token, failures_token = _job.set(job), _failures.set(failures)
     try:
         stages()
-    except RunError:
+    except Exception:
         if not failures:
             raise
     finally:

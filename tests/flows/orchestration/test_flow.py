@@ -1,10 +1,14 @@
 import json
 import signal
+import sys
+from types import SimpleNamespace
 
 import httpx
 import pytest
 
+import unlisted_flows
 from tests.flows.running import (
+    AT_ONCE,
     MARKER,
     STALL,
     files_holding,
@@ -101,6 +105,27 @@ def test_a_configured_server_sees_each_stage_and_no_record(machine, lists, serve
 def test_a_slip_in_the_servers_settings_is_named(server, tmp_path, path, password, complaint):
     with pytest.raises(InputError, match=complaint):
         ConfiguredServer(tmp_path, server.api.url + path, password).wait()
+
+
+def test_a_lost_server_fails_a_run_only_until_it_is_published(lists, tmp_path, monkeypatch):
+    stages, said, out = ["read"], [], tmp_path / "out"
+
+    def lose_server(job):
+        for stage in stages:
+            getattr(job, stage)()
+        raise httpx.ConnectError("refused")
+
+    # Prefect itself takes most of a minute to give up.
+    flow = SimpleNamespace(run_as_flow=lose_server)
+    monkeypatch.setitem(sys.modules, "unlisted_flows.orchestration.flow", flow)
+    with listener() as server:
+        config = {"operation": AT_ONCE | {"prefect": {"url": server.url}}}
+        with pytest.raises(unlisted_flows.RunError, match=r"Prefect server at .* failed"):
+            unlisted_flows.run(*lists, out=out, config=config)
+        stages += ["analyse", "publish"]
+        unlisted_flows.run(*lists, out=out, config=config, progress=said.append)
+    assert said[-1].endswith("but the run was published")
+    assert outcomes(out) == ["failed", "published"]
 
 
 def test_bad_input_shows_no_record_and_leaves_nothing(machine, lists):

@@ -42,9 +42,9 @@ def test_a_schedule_fires_skips_holds_back_and_stops(machine, lists, hook, expec
     home = out / "confidential" / "prefect"
     process = start(machine, f'settle_seconds = 1\nwebhook = "{hook.url}"')
     hear(process, "in Africa/Lagos")
-    hear(process, "Published run 1")
+    hear(process, "Published run 1 in")
     assert tables_in(out) == expected_tables
-    hear(process, "Nothing has changed since run 1")
+    hear(process, "Nothing has changed since run 1,")
     # Renamed into place, so that no run can find it empty.
     exports()[0].head(50).to_csv(short := machine.folder / "short.csv", index=False)
     short.replace(lists[0])
