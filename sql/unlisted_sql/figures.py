@@ -19,7 +19,9 @@ def shape_of(frame: pd.DataFrame) -> Shape:
 
 def reshape(frame: pd.DataFrame, shape: Shape) -> pd.DataFrame:
     types = {name: TEXT_DTYPE if kind == str(TEXT_DTYPE) else kind for name, kind in shape}
-    return frame.reindex(columns=list(types), copy=False).astype(types, copy=False)
+    frame = frame.reindex(columns=list(types), copy=False)
+    changes = {name: types[name] for name, kind in shape_of(frame) if kind != types[name]}
+    return frame.astype(changes, copy=False) if changes else frame
 
 
 def save_figures(
@@ -27,7 +29,7 @@ def save_figures(
 ) -> None:
     """Replaces the run's rows."""
     delete_figures(connection, table, run_id)
-    named = [name for name in frame if name in _named_columns(table)]
+    named = [name for name in _named_columns(table) if name in frame]
     batch = {name: _plain(frame[name], table.c[name].type.python_type) for name in named}
     if others := {name: _plain(frame[name]) for name in frame if name not in named}:
         rows = zip(*others.values(), strict=True)
@@ -57,7 +59,9 @@ def _named_columns(table: sa.Table) -> list[str]:
 
 
 def _plain(column: pd.Series, kind: type | None = None) -> list:
-    values = column.astype(object).where(column.notna(), None).tolist()
+    cells = column.to_numpy(object, copy=True)
+    cells[pd.isna(cells)] = None
+    values = cells.tolist()
     if kind is str:
         words = {value: storable(str(value)) for value in set(values) - {None}}
         return [words.get(value) for value in values]
