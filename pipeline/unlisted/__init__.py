@@ -1,9 +1,9 @@
 """Count a hidden population from two agency lists."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from unlisted_config.errors import InputError
+from unlisted_config.lazy import import_on_use
 
 if TYPE_CHECKING:
     from unlisted.job import run
@@ -11,11 +11,4 @@ if TYPE_CHECKING:
 
 __all__ = ["InputError", "Results", "run"]
 
-_HOMES = {"run": "unlisted.job", "Results": "unlisted.results"}
-
-
-def __getattr__(name: str) -> Any:
-    # The estimators are imported through this package, and should not wait for the linker.
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+__getattr__ = import_on_use(__name__, {"job": ["run"], "results": ["Results"]})

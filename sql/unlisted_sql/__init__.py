@@ -1,7 +1,8 @@
 """The store: the history of runs, their records and figures, and analysts' decisions."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from unlisted_config.lazy import import_on_use
 
 if TYPE_CHECKING:
     from unlisted_sql.database import StoreError
@@ -11,10 +12,12 @@ if TYPE_CHECKING:
 
 __all__ = ["Decision", "Run", "Store", "StoreError", "open_store"]
 
-_HOMES = {"Decision": "decisions", "Run": "runs", "StoreError": "database"}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'store')}"), name)
+__getattr__ = import_on_use(
+    __name__,
+    {
+        "database": ["StoreError"],
+        "decisions": ["Decision"],
+        "runs": ["Run"],
+        "store": ["Store", "open_store"],
+    },
+)

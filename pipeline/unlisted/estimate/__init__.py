@@ -6,8 +6,9 @@
 (99.04, 125.77)
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from unlisted_config.lazy import import_on_use
 
 if TYPE_CHECKING:
     from unlisted.estimate.counts import Frequencies, Overlap
@@ -99,12 +100,7 @@ __all__ = [
     "stratified_total",
 ]
 
-
-def __getattr__(name: str) -> Any:
-    for home, names in _HOMES.items():
-        if name in names:
-            return getattr(import_module(f"{__name__}.{home}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+__getattr__ = import_on_use(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

@@ -1,19 +1,13 @@
 """Populations of known size, and the messy registers that two agencies would keep of them."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from unlisted.simulate.scenario import Scenario
+from unlisted_config.lazy import import_on_use
 
 if TYPE_CHECKING:
     from unlisted.simulate.registers import Simulation, simulate_registers
 
 __all__ = ["Scenario", "Simulation", "simulate_registers"]
 
-
-def __getattr__(name: str) -> Any:
-    # Loaded on first use, so that help and the studies need no pandas.
-    if name in __all__:
-        from unlisted.simulate import registers
-
-        return getattr(registers, name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+__getattr__ = import_on_use(__name__, {"registers": ["Simulation", "simulate_registers"]})
