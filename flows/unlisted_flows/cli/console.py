@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from unlisted_flows.cli.places import hide_stray_places
 from unlisted_flows.cli.tables import print_table
 
 if TYPE_CHECKING:
@@ -58,7 +59,8 @@ def print_outcome(job: "Job", out: Path) -> None:
     if len(categories := job.store.table("categories")):
         shown = categories[["state", "year", "category", "estimate", "lower", "upper", "notes"]]
         print(f"\nBy {job.settings.estimate.by}")
-        _print_short(_whole(shown), "rows", out / "confidential" / "categories.csv")
+        shown = hide_stray_places(_whole(shown), job.store)
+        _print_short(shown, "rows", out / "confidential" / "categories.csv")
     print()
     files = job.store.table("files")
     print_table(files[["list", "file", *_ACCOUNTS]].rename(columns=_ACCOUNTS))
@@ -81,7 +83,7 @@ def headline_table(job: "Job") -> "pd.DataFrame":
     table = job.store.table("counts")[["state", "year", "n1", "n2", "m2"]].merge(
         headline[["state", "year", "estimate", "lower", "upper", "notes"]], on=["state", "year"]
     )
-    return _whole(table).round({"m2": 1})
+    return hide_stray_places(_whole(table).round({"m2": 1}), job.store)
 
 
 def print_legend() -> None:

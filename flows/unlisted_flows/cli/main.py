@@ -18,7 +18,7 @@ COMMANDS = {
     "check": "show how each export is read, and what is wrong with it",
     "review": "decide doubtful matches on a local web page",
     "schedule": "run on a timetable, unattended",
-    "runs": "list, show and compare past runs",
+    "runs": "list, show and compare past runs, and export their records",
     "purge": "remove the personal records of old runs",
     "estimate": "closed-form estimates from counts",
     "fit": "likelihood models from a table of capture histories",

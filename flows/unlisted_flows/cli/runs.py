@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from unlisted_config.errors import InputError
+from unlisted_flows.cli.places import hide_stray_places
 from unlisted_flows.cli.store_options import add_store_options, find_store
 from unlisted_flows.cli.tables import FORMATS, print_table
 
@@ -76,7 +77,8 @@ def _show(store: Store, arguments: argparse.Namespace, history: list[Run]) -> No
     chosen = history[0] if arguments.id is None else store.run(arguments.id)
     behind = run_behind(store, chosen)
     facts = _describe(store, chosen) | {"decisions": chosen.decisions, "results_of": behind.id}
-    inputs, estimates = store.table("files", behind.id), estimates_of(store, behind)
+    inputs = store.table("files", behind.id)
+    estimates = hide_stray_places(estimates_of(store, behind), store, [behind.id])
     if arguments.format == "json":
         rest = {"warnings": chosen.warnings, "settings": chosen.settings}
         _print_json(facts | rest, inputs=inputs, estimates=estimates)
@@ -95,26 +97,29 @@ def _show(store: Store, arguments: argparse.Namespace, history: list[Run]) -> No
 
 
 def _compare(store: Store, arguments: argparse.Namespace, history: list[Run]) -> None:
-    from unlisted_sql.comparison import compare_runs
+    from unlisted_sql.comparison import compare_runs, run_behind
 
     before, after = _choose_two(store, arguments.ids, history)
     found = compare_runs(store, before, after, arguments.estimator)
+    moved = hide_stray_places(
+        found.moved, store, [run_behind(store, r).id for r in (before, after)]
+    )
     if arguments.format == "json":
         facts = {"before": before.id, "after": after.id, "unmoved": found.unmoved}
-        _print_json(facts, changes=found.changes, moved=found.moved)
+        _print_json(facts, changes=found.changes, moved=moved)
     elif arguments.format == "csv":
-        print_table(found.moved, "csv")
+        print_table(moved, "csv")
     else:
         print(f"From run {before.id} ({before.outcome}) to run {after.id} ({after.outcome})")
         if found.changes.empty:
             print("\nNo change of inputs, settings, decisions or version is recorded.")
         _print_section("What changed", found.changes)
-        if compared := len(found.moved) + found.unmoved:
-            print(f"\n{len(found.moved)} of {compared} estimates moved")
+        if compared := len(moved) + found.unmoved:
+            print(f"\n{len(moved)} of {compared} estimates moved")
         else:
             print("\nThere are no estimates to compare: only a published run has them.")
-        if not found.moved.empty:
-            print_table(found.moved)
+        if not moved.empty:
+            print_table(moved)
 
 
 def _choose_two(store: Store, ids: list[int], history: list[Run]) -> list[Run]:

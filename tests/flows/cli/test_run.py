@@ -1,8 +1,9 @@
 import signal
 
+import pandas as pd
 import pytest
 
-from tests.flows.running import files_holding, finish, outcomes, tables_in
+from tests.flows.running import MARKER, files_holding, finish, outcomes, tables_in
 from unlisted_flows.cli.main import main
 
 
@@ -37,6 +38,20 @@ def test_results_go_to_stdout_and_progress_to_stderr(unlisted, lists, tmp_path, 
     again = unlisted(*words)
     assert again.out == printed.out
     assert "Nothing has changed since run 1" in again.err
+
+
+def test_a_name_in_the_state_column_is_not_printed(unlisted, lists, tmp_path):
+    options = ["--out", "out", "--direct", "--config", "quick.toml", "--by", "sex"]
+    unlisted("run", *lists, *options)
+    rows = pd.read_csv(lists[0], dtype=str)
+    rows.loc[:1, rows.filter(like="State").columns[0]] = [f"Musa {MARKER}", "Kano"]
+    rows.to_csv(lists[0], index=False)
+    for words in (["run", *lists, *options], ["runs", "show"], ["runs", "compare"]):
+        printed = unlisted(*words, "--out", "out")
+        assert MARKER not in printed.out + printed.err
+        assert "(see counts.csv)" in printed.out
+        assert "Kano" in printed.out
+    assert MARKER in (tmp_path / "out/confidential/counts.csv").read_text()
 
 
 def test_lists_from_the_configuration_with_by_and_db(unlisted, lists, tmp_path):

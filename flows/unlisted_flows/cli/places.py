@@ -1,0 +1,26 @@
+"""Keeping a name or address that was typed in the state column out of the console."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from unlisted_sql import Store
+
+_WITHHELD = "(see counts.csv)"
+_FEWEST_PEOPLE = 5
+
+
+def hide_stray_places(
+    table: "pd.DataFrame", store: "Store", run_ids: Iterable[int | None] = (None,)
+) -> "pd.DataFrame":
+    """A label that only a few people of one list carry, and that is no state, is not printed."""
+    from unlisted.ingest.values.states import state_named
+
+    strays: set[str] = set()
+    for run_id in run_ids:
+        people = store.table("counts", run_id).groupby("state", observed=True)[["n1", "n2"]].sum()
+        few = (people.min(axis=1) == 0) & (people.max(axis=1) < _FEWEST_PEOPLE)
+        strays |= {place for place in people.index[few] if not state_named(place)}
+    return table.assign(state=table["state"].mask(table["state"].isin(strays), _WITHHELD))
