@@ -1,4 +1,4 @@
-"""Simulated lists whose every name and address is unique, so that the right counts are known."""
+"""Simulated lists, built so that the right counts are known."""
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,8 @@ TAG_B = ["address", "substance"]
 
 
 class People:
+    """Every name and address is unique."""
+
     def __init__(self, seed=0):
         self.rng = np.random.default_rng(seed)
 
@@ -39,6 +41,36 @@ class People:
         first = [both, by_a, by_b, self.new(n1 - m)]
         second = [both, self.replace(by_a, TAG_B), self.replace(by_b, TAG_A), self.new(n2 - m)]
         return tuple(stack(*parts).assign(state=state, year=year) for parts in (first, second))
+
+
+def crowded_lists(seed, size=3000, states=("Bauchi", "Borno", "Gombe", "Yobe")):
+    """Lists with no slips but few names and houses, so that strangers often agree exactly.
+
+    Returns both lists and the true overlap.
+    """
+    people = People(seed)
+    rng = people.rng
+    given, family, streets = ([people.word() for _ in range(count)] for count in (40, 40, 30))
+    houses = [f"{number} {street} Street" for street in streets for number in range(1, 61)]
+    values = {
+        "first_name": given,
+        "surname": family,
+        "age": np.arange(18, 48).astype(str),
+        "religion": ["Islam", "Christianity"],
+        "address": houses,
+        "substance": ["Cannabis", "Tramadol", "Codeine", "Alcohol"],
+    }
+    count = size * len(states)
+    true, false = (
+        pd.DataFrame({name: rng.choice(each, count) for name, each in values.items()})
+        for _ in range(2)
+    )
+    first = true.assign(state=np.repeat(states, size), year="2007")
+    second = first.copy()
+    for tag, loss in ((TAG_A, 0.1), (TAG_B, 0.2)):
+        second.loc[rng.random(count) < loss, tag] = false[tag]
+    on_first, on_second = rng.random(count) < 0.2, rng.random(count) < 0.3
+    return (first[on_first], second[on_second]), np.sum(on_first & on_second)
 
 
 def stack(*frames):

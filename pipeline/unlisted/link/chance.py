@@ -82,7 +82,7 @@ def value_chance(
 
 
 def chance_given(
-    chance: Array, both: Array, context: Array, tie: Array | float, weight: float
+    chance: Array, both: Array, context: Array, tie: Array | float, weight: Array | float
 ) -> Array:
     """The chance of a value among the `context` others who share another, `both` of whom hold it.
 

@@ -38,6 +38,8 @@ class Repeats:
 class _AnyPair:
     """Any two entries of a list may be one person, at a rate for each list."""
 
+    one_to_one = False
+
     def __init__(self, pairs: Pairs, rate: Array) -> None:
         self._pairs, self.rate = pairs, rate
         sizes = pairs.units.sizes

@@ -6,7 +6,7 @@ import pytest
 
 import unlisted
 from benchmarks.accuracy import datasets
-from tests.crafted_lists import headline, only
+from tests.crafted_lists import crowded_lists, headline, only
 from unlisted.simulate import Scenario, simulate_registers
 
 
@@ -47,6 +47,14 @@ def test_a_list_that_gives_only_towns_does_not_inflate_the_loss_of_names(seed):
     assert results.counts["pi_a"].mean() < 0.2
     assert results.counts["m2"].sum() == pytest.approx(simulation.truth["m"].sum(), rel=0.15)
     assert any("how often tag A is lost" in warning for warning in results.warnings)
+
+
+def test_strangers_who_share_an_address_do_not_pass_for_false_names():
+    found = true = 0
+    for seed in range(3):
+        lists, overlap = crowded_lists(seed)
+        found, true = found + unlisted.run(*lists).counts["m2"].sum(), true + overlap
+    assert found == pytest.approx(true, rel=0.05)
 
 
 def test_links_are_one_to_one_and_their_errors_are_as_expected(simulation, results):

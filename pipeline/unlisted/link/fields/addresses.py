@@ -13,6 +13,9 @@ SAME, CONTAINED, CLOSE, NEIGHBOURS, PARTLY, DIFFERENT, ABSENT = range(7)
 _MOST_WORDS = 8
 # How often a word of an address is settled by a rarer one, before any count says so.
 _TIE = 0.5
+# How many co-occurrences it takes to doubt that two words are independent. A house number goes
+# with any street, and a few who share both are chance or one household.
+_DOUBT_OF_WORDS, _DOUBT_OF_NUMBERS = 2, 10
 # Roughly how many sets of shared words would give each level, for one address.
 _WAYS = (1.0, 1.0, 1.5, 0.7, 3.0, 1.0, 1.0)
 _LEAST_SURPRISE = np.log(4)
@@ -76,11 +79,11 @@ class Addresses(Field):
             for chosen in (self.by_place >= 0, self.is_number[self.by_place])
         )
         self.sizes = np.bitwise_count(every)
-        self._count_pairs_of_words(chance, np.maximum(holders - 2, 0), weight)
+        at_most = self._count_pairs_of_words(chance, np.maximum(holders - 2, 0), weight)
 
         # Most who live in a quarter give more than its name, so the bare name is rarer.
         whole = self._surprise(np.arange(len(weight)), every)
-        containing = np.maximum(written * np.exp(-whole), weight - 2)
+        containing = np.maximum(np.minimum(written * np.exp(-whole), at_most), weight - 2)
         bare = np.minimum((np.maximum(weight - 2, 0) + 1) / (containing + 1), 1)
         self.bare_surprise = -np.log(bare)
         self.log_ways = np.log(_WAYS)
@@ -119,8 +122,11 @@ class Addresses(Field):
     def telling_alone(self) -> Array:
         return ~self.is_number[self.words]
 
-    def _count_pairs_of_words(self, chance: Array, holders: Array, weight: Array) -> None:
-        """`given[a, b, value]`: word a's surprise once the rarer b is shared; alone if a = b."""
+    def _count_pairs_of_words(self, chance: Array, holders: Array, weight: Array) -> Array:
+        """`given[a, b, value]`: word a's surprise once the rarer b is shared; alone if a = b.
+
+        Returns the most others whose addresses can contain each value.
+        """
         words = self.by_place
         self.given = np.zeros((len(words), *words.shape), np.float32)
         self.given[np.diag_indices(len(words))] = -np.log(chance).take(words)
@@ -129,10 +135,14 @@ class Addresses(Field):
         later, rarer = later.take(pair), rarer.take(pair)
         word, context = words[later, value], words[rarer, value]
         both = others(pair_codes(word, context), weight.take(value))
-        tie = _TIE * ~(self.is_number.take(word) | self.is_number.take(context))
+        numbered = self.is_number.take(word) | self.is_number.take(context)
+        doubt = np.where(numbered, _DOUBT_OF_NUMBERS, _DOUBT_OF_WORDS)
         self.given[later, rarer, value] = -np.log(
-            chance_given(chance.take(word), both, holders.take(context), tie, weight=2)
+            chance_given(chance.take(word), both, holders.take(context), _TIE * ~numbered, doubt)
         )
+        at_most = np.full(len(weight), np.inf)
+        np.minimum.at(at_most, value, both)
+        return at_most
 
     def _surprise(self, value: Array, shared: Array) -> Array:
         """Each shared word counts for what the rarer shared words leave unexplained."""

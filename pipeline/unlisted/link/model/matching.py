@@ -20,6 +20,8 @@ _LONGEST_STRIDE = 3.0
 
 
 class Matching:
+    one_to_one = True
+
     def __init__(self, pairs: Pairs) -> None:
         units, evidence = pairs.units, pairs.evidence
         self.pairs, self._strata = pairs, len(units.state_of_stratum)

@@ -6,6 +6,7 @@ of them are real, which checks the other tag's ratios against the data.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -18,6 +19,7 @@ from unlisted.link.model.losses import Loss, pool_losses
 from unlisted.link.model.pace import Pace
 from unlisted.link.model.pairs import Pairs
 from unlisted.link.model.ratios import Grading, Ratios
+from unlisted.link.model.rivals import Rivals
 
 MOST_ROUNDS = 200
 # How often a kept tag finds its pair, by reach, until the data say otherwise.
@@ -30,6 +32,7 @@ _LIST_LENGTHS = (250, 1000, 4000, 16_000)
 class Structure(Protocol):
     """What is known of who matches whom before the evidence."""
 
+    one_to_one: bool
     exposure: float
     """The number of pairs in each stratum over its number of people, summed."""
 
@@ -120,6 +123,10 @@ class Mixture:
         reach = np.arange(len(REACHES) ** len(self.tags)) // len(REACHES) ** tag % len(REACHES)
         return values[:, reach[:, None], reach]
 
+    @cached_property
+    def _rivals(self) -> list[Rivals]:
+        return [Rivals(self.pairs, tag.found) for tag in self.tags]
+
     def _missed_by_all(self) -> Array:
         tags = range(len(self.tags))
         return np.multiply.reduce([self.by_reaches(self.missed(tag), tag) for tag in tags])
@@ -156,7 +163,12 @@ class Mixture:
             score += self.together[rows] - at_home / (1 + at_home + odds)
         moved = self.parameters.losses[tag].rate[self.stratum[rows]] - loss
         score *= 1 - np.clip(loss_score * moved, -0.5, 0.5)
-        self.tags[other].learn_correction(score, loss_score, 8 * weight + 1e-9)
+        rival_score = None
+        if self.structure.one_to_one:
+            matched = self.probability * self.kept[tag] * self.tags[tag].evidence.found
+            ratio = (1 - self.loss[other][rows]) * self.ratios[other][rows]
+            rival_score = self._rivals[other].score(matched, self.kept[other][rows], ratio, at_home)
+        self.tags[other].learn_correction(score, loss_score, 8 * weight + 1e-9, rival_score)
 
         kept = self.probability * self.kept[tag] * self.tags[other].evidence.found
         self.tags[tag].learn_levels(kept)

@@ -99,16 +99,23 @@ class Ratios:
             counts += _PRIOR_PAIRS * np.array(scale.prior)
             self.grading.levels[number] = counts / counts.sum()
 
-    def learn_correction(self, score: Array, loss_score: Array, loss_precision: float) -> None:
+    def learn_correction(
+        self, score: Array, loss_score: Array, loss_precision: float, rival_score: Array | None
+    ) -> None:
         """One Newton step, allowing for the other tag's loss rate to follow.
 
-        Both scores are derivatives of each found pair's log likelihood of the other tag's evidence.
+        The first two scores are derivatives of each found pair's log likelihood of the other tag's
+        evidence. The rivals' score does not depend on that tag's loss rate.
         """
         grading, features = self.grading, self._dense_features
         weighted = features * score[:, None].astype(np.float32)
         shared = loss_score.astype(np.float32) @ weighted
         grading.loss_response = -shared / (loss_score @ loss_score + loss_precision)
         information = weighted.T @ weighted + np.outer(shared, grading.loss_response)
+        if rival_score is not None:
+            weighted = features * rival_score[:, None].astype(np.float32)
+            information += weighted.T @ weighted
+            score = score + rival_score
         grading.covariance = np.linalg.inv(information + grading.prior_precision)
         pull = grading.prior_precision @ (grading.correction - grading.prior_correction)
         gradient = self.features.T @ score - pull
