@@ -70,4 +70,13 @@ def _cleaner(field: str, kind: str, vocabulary: str) -> Cleaner:
         return AddressCleaner(additions, _name_cleaner(vocabulary).speller)
     if kind == "category":
         return CategoryCleaner(field, additions)
-    return lambda values: Words.split(values, words_of).joined()
+    return _clean_text
+
+
+def _clean_text(values: pa.Array) -> pa.Array:
+    """Numbers are spaced at will, spreadsheets drop their zeros, and phones may have +234."""
+    text = Words.split(values, words_of).joined()
+    text = pc.if_else(
+        pc.match_substring_regex(text, r"\d"), pc.replace_substring(text, " ", ""), text
+    )
+    return pc.replace_substring_regex(text, r"^0*(?:2340?(\d{10})|(\d*))$", r"\1\2")

@@ -75,3 +75,16 @@ def test_a_long_column_is_cleaned_as_a_short_one(field, monkeypatch):
     whole = clean_records(records, CONFIG)
     monkeypatch.setattr(words, "_AT_ONCE", 7)
     pd.testing.assert_frame_equal(clean_records(records, CONFIG), whole)
+
+
+@pytest.mark.parametrize(
+    ("typed", "cleaned"),
+    [
+        (["0803 123 4567", "8031234567", "+234 (0) 803-123-4567", "002348031234567"], "8031234567"),
+        (["AB-0012", "ab 0012", "AB/0012"], "ab0012"),
+        (["2345", "002345"], "2345"),
+        (["Taxi driver", "TAXI-DRIVER"], "taxi driver"),
+    ],
+)
+def test_the_ways_of_writing_one_number_agree(typed, cleaned):
+    assert set(clean_records(pd.DataFrame({"job": typed}), CONFIG)["job"]) == {cleaned}
