@@ -95,6 +95,9 @@ def gather_evidence(state: StateRecords) -> tuple[Evidence, Array]:
         left, right = (np.append(codes, state.copied) for codes in index.index(frame).codes)
         levels, surprises = _compare(tag, frame, left, right)
         narrows = prior_log_ratio(tag.scales, levels, surprises) >= bar[state.year][left]
+        # Only where another tag may find the pair instead, and show how often that was needed.
+        if len(tags) > 1 and sum(field.identifies for field in tag.fields) == 1:
+            narrows &= ~_clashes(tag.scales, levels)
         kept = np.flatnonzero(narrows & agrees(tag.scales, levels))
         found.append((left[kept] * size + right[kept], levels[kept], surprises[kept]))
         reaches.append(index.reach)
@@ -140,6 +143,11 @@ def is_blank(scales: list[Scale], levels: Array) -> Array:
 def contradicts(scales: list[Scale], levels: Array) -> Array:
     """A tag on which nothing identifying agrees is lost. Without this, levels absorb the loss."""
     return ~agrees(scales, levels) & ~is_blank(scales, levels)
+
+
+def _clashes(scales: list[Scale], levels: Array) -> Array:
+    columns = zip(scales, levels.T, strict=True)
+    return np.any([level == scale.clashing for scale, level in columns if scale.clashing], axis=0)
 
 
 def _compare(tag: Tag, frame: pd.DataFrame, left: Array, right: Array) -> tuple[Array, Array]:

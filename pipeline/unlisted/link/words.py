@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from unicodedata import east_asian_width
 
 import numpy as np
 import pandas as pd
@@ -73,6 +74,9 @@ def encode(
         start += len(value)
     words = np.append(encoded.dictionary.take(order).to_numpy(zero_copy_only=False), "")
     lengths = np.fromiter(map(len, words), np.int32, len(words))
+    # One Chinese or Korean character is a whole name, and must not pass for an initial.
+    single = np.flatnonzero(lengths == 1)
+    lengths[single] += np.array([east_asian_width(word) == "W" for word in words[single]], bool)
     return Lexicon(words, lengths, counts), matrices
 
 

@@ -1,5 +1,6 @@
 """With unique tags the model must be Seber's estimator."""
 
+import numpy as np
 import pytest
 
 import unlisted
@@ -142,3 +143,59 @@ def test_different_or_withheld_names_do_not_make_a_link(names):
         for rows, name in zip(lists, names, strict=True)
     )
     assert len(unlisted.run(stack(first, namesakes), second).links) == 40
+
+
+def named(given, family, age="25"):
+    return {"first_name": given, "surname": family, "age": age, "religion": "Islam"}
+
+
+def links_added_by(one, other):
+    people = People(3)
+    lists = people.lists(m_ab=30, m_a=10, m_b=5, n1=150, n2=120)
+    extended = (
+        stack(rows, people.new(1, state="Gombe", year="2007", **details))
+        for rows, details in zip(lists, (one, other), strict=True)
+    )
+    return len(unlisted.run(*extended).links) - 45
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        (named("Aminu", "Garba"), named("Amina", "Garba")),
+        (named("Musa", "Garba"), named("Musa", "Lawal")),
+        (named("Musa", "Garba", age="19"), named("Musa", "Garba", age="58")),
+        (named("Person1", "Family1"), named("Person2", "Family2")),
+        ({"address": "4 Tumfure Road"}, {"address": "71 Tumfure Road"}),
+    ],
+)
+def test_relatives_namesakes_and_neighbours_are_not_linked(one, other):
+    assert links_added_by(*(each | {"substance": "Cannabis"} for each in (one, other))) == 0
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        (named("伟", "王"), named("伟", "王")),
+        (named("Musa", "Garba"), named("Musa", "Garb4")),
+    ],
+)
+def test_a_name_of_one_character_or_with_a_stray_digit_links(one, other):
+    assert links_added_by(one, other) == 1
+
+
+def test_neighbouring_serial_numbers_do_not_agree():
+    first, second = People(1).lists(m_ab=40, m_b=10, n1=150, n2=120)
+    cards = np.array([f"NG{number:06}" for number in np.random.default_rng(0).permutation(240)])
+    results = unlisted.run(
+        first.assign(card=cards[:150]),
+        second.assign(card=[*cards[230:], *cards[10:50], *cards[150:220]]),
+        config={"tags": {"b": {"card": "text"}}},
+    )
+    counts = only(results.counts)
+    assert (counts.m_a, counts.m_b, counts.m_ab) == pytest.approx((10, 10, 30), abs=1.5)
+
+
+def test_a_fit_settles_when_nearly_everyone_is_on_both_lists():
+    results = unlisted.run(*People(1).lists(m_ab=8, m_a=8, m_b=11, n1=34, n2=35))
+    assert not any("converge" in warning for warning in results.warnings)

@@ -52,7 +52,7 @@ class Addresses(Field):
         self.words = words
         self.is_number = lexicon.where(r"^\d+[a-z]?$")
         prior = (0.55, 0.34, 0.06, 0.015, 0.03, 0.005)
-        self.scales = (Scale(str(column.name), prior, DIFFERENT, "home"),)
+        self.scales = (Scale(str(column.name), prior, DIFFERENT, "home", clashing=NEIGHBOURS),)
 
     def count_chance(self, pool: Pool) -> None:
         record, place = np.nonzero(self.words >= 0)

@@ -11,6 +11,7 @@ APART, FAR_APART = 4, 5
 # The level of each gap in years; any longer gap has the last.
 _LEVELS = np.array([0, 1, 2, 3, 3, 3, *[APART] * 5, FAR_APART])
 _BAND = 6
+_PRIOR = (0.55, 0.24, 0.13, 0.06, 0.013, 0.007)
 
 
 class Ages(Field):
@@ -21,7 +22,7 @@ class Ages(Field):
         values = pd.to_numeric(column.cat.categories, errors="coerce").to_numpy(float)
         years = np.append(np.nan_to_num(values, nan=-1), -1).astype(np.int64)
         self.years = years[column.cat.codes.to_numpy()]
-        self.scales = (Scale(str(column.name), (0.55, 0.24, 0.13, 0.06, 0.013, 0.007), role="age"),)
+        self.scales = (Scale(str(column.name), _PRIOR, role="age", clashing=FAR_APART),)
 
     def count_chance(self, pool: Pool) -> None:
         self.code = group_ids(self.years)

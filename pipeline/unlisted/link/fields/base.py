@@ -26,6 +26,8 @@ class Scale:
     """How many levels count as finding the person; none, for a field that only supports."""
     role: Literal["given name", "family name", "age", "home", ""] = ""
     """What the comparison says of two people in one household."""
+    clashing: int | None = None
+    """The level that relatives, namesakes or neighbours reach far more often than one person."""
 
     @property
     def missing(self) -> int:

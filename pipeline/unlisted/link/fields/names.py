@@ -33,6 +33,8 @@ _ARRANGEMENTS = np.array(
     ]
 )
 _AS_WRITTEN, _SWAPPED, _SHIFTED = range(3)
+_GIVEN_PRIOR = (0.85, 0.07, 0.03, 0.005, 0.025, 0.02)
+_FAMILY_PRIOR = (0.86, 0.075, 0.03, 0.005, 0.005, 0.025)
 # A word this much rarer than its neighbour is taken for a misspelling of it.
 _SLIP_SHARE = 0.1
 
@@ -49,12 +51,13 @@ class Names(Field):
         self.slots = _fill_slots(matrices)
         self.group = group
         self.roots = find_roots(lexicon, shortest=4)
-        # Numbered names are pseudonyms, and the next number is someone else.
-        listed = pd.Index(lexicon.words).isin(known) | lexicon.where(r"\d\d|^\d")
+        listed = pd.Index(lexicon.words).isin(known)
         common = (lexicon.counts >= 5) & (
             lexicon.counts >= _SLIP_SHARE * lexicon.counts[self.roots]
         )
-        self.speller = Speller(lexicon, listed | common, listed & (lexicon.lengths > 1))
+        self.speller = Speller(
+            lexicon, listed | common, listed & (lexicon.lengths > 1), lexicon.where(r"\d")
+        )
         self.initials, self.heads = lexicon.prefixes(1), lexicon.prefixes(3)
         self.neighbourhoods = [self.speller.neighbourhood(codes) for codes in self.slots.T]
         # A stranger reaches INITIAL only when one of the two names is written as one.
@@ -65,8 +68,8 @@ class Names(Field):
         self.national = np.column_stack([held / (total + 1) for held, total in shares])
         first, last = columns.columns[0], columns.columns[-1]
         self.scales = (
-            Scale(first, (0.85, 0.07, 0.03, 0.005, 0.025, 0.02), RIVAL + 1, "given name"),
-            Scale(last, (0.86, 0.075, 0.03, 0.005, 0.005, 0.025), RIVAL + 1, "family name"),
+            Scale(first, _GIVEN_PRIOR, RIVAL + 1, "given name", clashing=DIFFERENT),
+            Scale(last, _FAMILY_PRIOR, RIVAL + 1, "family name", clashing=DIFFERENT),
             Scale(
                 columns.columns[1] if columns.shape[1] > 2 else first,
                 (0.68, 0.05, 0.02, 0.005, 0.145, 0.1),

@@ -37,13 +37,15 @@ class Speller:
     """Words common enough to be no slip. Two of them that look alike are rivals."""
     distinct: Array
     """Words known to be names of their own. Two of them differ, however alike (Aminu, Amina)."""
+    numbered: Array
+    """Pseudonyms, of which the next number is someone else."""
     dates: bool = False
 
     @classmethod
     def without_names(cls, lexicon: Lexicon, *, dates: bool = False) -> "Speller":
         """For text in which any word may be a slip of any other."""
         none = np.zeros(len(lexicon.words), bool)
-        return cls(lexicon, none, none, dates)
+        return cls(lexicon, none, none, none, dates)
 
     def levels(self, left: Array, right: Array) -> Array:
         letters, others = self.lexicon.letters.take(left), self.lexicon.letters.take(right)
@@ -98,6 +100,7 @@ class Speller:
             (likeness >= 0.86) | ((edits == 2) & (longer >= 6)) | (head == shorter)
         )
         apart = self.distinct[left] & self.distinct[right]
+        apart |= self.numbered[left] & self.numbered[right]
         rivals = (slip | similar) & self.established[left] & self.established[right]
         initial = (shorter == 1) & (head == 1)
         return np.select(

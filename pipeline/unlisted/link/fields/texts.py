@@ -8,13 +8,14 @@ import pandas as pd
 from unlisted.link.arrays import Array, group_totals, mix
 from unlisted.link.chance import Pool, value_chance
 from unlisted.link.fields.base import Field, Grade, Scale
-from unlisted.link.fields.spelling import ABSENT, DIFFERENT, SIMILAR, SLIP, Speller
+from unlisted.link.fields.spelling import ABSENT, DIFFERENT, EQUAL, SIMILAR, SLIP, Speller
 from unlisted.link.words import encode, find_roots
 
 _PRIOR = (0.78, 0.08, 0.04, 0.001, 0.001, 0.098)
 # Values are rare, middling or common by how many records hold them.
 _HOLDERS = (5, 12, 40, 150)
 _SAMPLED_PAIRS = 20_000
+_LEAST_SURPRISE = np.log(20)
 
 
 class Texts(Field):
@@ -60,6 +61,9 @@ class Texts(Field):
                 self.surprise, self.neighbourhoods, levels, strict=True
             )
         ]
+        # Among serial numbers most strangers are a slip apart, and that is no agreement.
+        for level, surprise in zip(levels, surprises, strict=True):
+            level[(level > EQUAL) & (level <= SIMILAR) & (surprise < _LEAST_SURPRISE)] = DIFFERENT
         for (field, context), table in self.surprise_given.items():
             rows = np.flatnonzero(levels[context] <= SLIP)
             commonness = self.commonness[context]

@@ -10,6 +10,7 @@ import numpy as np
 from unlisted.link.arrays import Array, totals
 from unlisted.link.candidates import REACHES
 from unlisted.link.decisions import DIFFERENT, SAME
+from unlisted.link.model.pace import Pace
 from unlisted.link.model.pairs import Pairs
 
 # Floors that keep the odds of a match finite and above zero.
@@ -40,7 +41,7 @@ class Matching:
         self._free = np.full(len(reach), 0.8)
         self._available = np.ones(len(left))
         smaller = np.minimum(self.sizes[:, 0, :, None], self.sizes[:, 1, None, :])
-        self.overlap = smaller / 8
+        self.overlap, self._pace = smaller / 8, Pace(separately=True)
         self.exposure = float(np.sum(units.sizes.prod(axis=1) / units.sizes.sum(axis=1).clip(1)))
 
     def update(self, ratio: Array, missed: Array) -> tuple[Array, Array]:
@@ -117,9 +118,8 @@ class Matching:
         )
         stride = 1 / np.maximum(1 - self.feedback, 1 / _LONGEST_STRIDE)
         further = (stride - 1) * (self.expected - self.overlap)
-        self.overlap = self.expected + np.clip(
-            further, -self.expected / 2, np.minimum(first, second) / 4
-        )
+        aim = self.expected + np.clip(further, -self.expected / 2, np.minimum(first, second) / 4)
+        self.overlap = self.overlap + self._pace.of(aim - self.overlap)
 
     def _unmatched(self, overlap: Array) -> Array:
         matched = np.stack([overlap.sum(axis=2), overlap.sum(axis=1)], axis=1)

@@ -8,12 +8,14 @@ from unlisted.link.arrays import Array
 class Pace:
     """Full steps can leap to and fro for ever, so each turn shortens the next."""
 
-    def __init__(self) -> None:
-        self._stride = 1.0
+    def __init__(self, *, separately: bool = False) -> None:
+        """`separately` gives each element a stride of its own."""
+        self._axes = () if separately else None
+        self._stride = np.ones(())
         self._last: Array | float = 0.0
 
     def of(self, step: Array) -> Array:
-        turned = np.sum(step * self._last) < 0
-        self._stride = self._stride / 2 if turned else min(self._stride * 1.2, 1)
+        turned = np.sum(step * self._last, axis=self._axes) < 0
+        self._stride = np.where(turned, self._stride / 2, np.minimum(self._stride * 1.2, 1))
         self._last = step
         return self._stride * step
