@@ -1,6 +1,7 @@
 """What the commands that run the job print, and how they are stopped."""
 
 import gc
+import os
 import signal
 import sys
 import threading
@@ -34,6 +35,8 @@ def as_a_command() -> Iterator[None]:
         return
     # SIGTERM winds up as Ctrl-C does, so that the run is recorded as interrupted.
     handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # No matrix here is worth sharing out, and idle BLAS threads spin on the cores that we need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make millions of lasting objects; searching them for garbage only costs time.
     thresholds = gc.get_threshold()
     gc.set_threshold(1_000_000)

@@ -76,8 +76,11 @@ class Evidence:
         )
 
 
-def gather_evidence(state: StateRecords) -> tuple[Evidence, Array]:
-    """The pairs that either tag finds, within and across the lists; and each record's reaches."""
+def gather_evidence(state: StateRecords) -> tuple[list[Evidence], Array]:
+    """The pairs that either tag finds, and each record's reaches.
+
+    The pairs come in three kinds: a record with itself, within a list, and across the lists.
+    """
     size = len(state.rows)
     frame = pd.DataFrame({"side": state.pool.side, "year": state.year})
     longer_list = count_by_list(state.year, state.pool.side, state.year.max() + 1).max(axis=1)
@@ -118,7 +121,9 @@ def gather_evidence(state: StateRecords) -> tuple[Evidence, Array]:
         levels[rest], surprises[rest] = _compare(tag, frame, left[rest], right[rest])
         evidence.append(TagEvidence(levels, surprises, is_own))
     rows = state.rows.astype(np.int32)
-    return Evidence(rows[left], rows[right], evidence), np.column_stack(reaches)
+    whole, side = Evidence(rows[left], rows[right], evidence), state.pool.side
+    kind = (left != right).astype(np.int8) + (side[left] != side[right])
+    return [whole.take(np.flatnonzero(kind == each)) for each in range(3)], np.column_stack(reaches)
 
 
 def prior_log_ratio(scales: list[Scale], levels: Array, surprises: Array) -> Array:

@@ -58,7 +58,7 @@ def link_records(
     progress("Comparing records")
     tags, states = split_by_state(cleaned, kinds, strata, entries, decisions, known_names)
     scales = [tag.scales for tag in tags]
-    selves, within, across, reach = _gather(states, entries, mapper or _in_threads)
+    selves, within, across, reach = _gather(states, mapper or _in_threads)
     del tags, states
 
     progress("Merging repeat visits")
@@ -100,18 +100,10 @@ def _in_threads(function: Callable[[Any], Any], items: list[Any]) -> Iterable[An
 
 
 def _gather(
-    states: list[StateRecords], entries: Entries, mapper: Mapper
+    states: list[StateRecords], mapper: Mapper
 ) -> tuple[Evidence, Evidence, Evidence, Array]:
-    """Pairs of an entry with itself, within a list and across the lists; each entry's reaches."""
-    kinds: list[list[Evidence]] = [[], [], []]
-    reaches = []
-    for evidence, reach in mapper(gather_evidence, states):
-        left, right = evidence.left, evidence.right
-        kind = (left != right).astype(np.int8) + (entries.side[left] != entries.side[right])
-        for number, parts in enumerate(kinds):
-            parts.append(evidence.take(np.flatnonzero(kind == number)))
-        reaches.append(reach)
-    selves, within, across = map(Evidence.join, kinds)
+    by_state, reaches = zip(*mapper(gather_evidence, states), strict=True)
+    selves, within, across = (Evidence.join(list(kind)) for kind in zip(*by_state, strict=True))
     return selves, within, across, np.concatenate(reaches)
 
 
