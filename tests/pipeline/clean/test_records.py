@@ -87,4 +87,4 @@ def test_a_long_column_is_cleaned_as_a_short_one(field, monkeypatch):
     ],
 )
 def test_the_ways_of_writing_one_number_agree(typed, cleaned):
-    assert set(clean_records(pd.DataFrame({"job": typed}), CONFIG)["job"]) == {cleaned}
+    assert set(clean("job", typed, CONFIG)) == {cleaned}

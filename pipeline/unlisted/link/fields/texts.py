@@ -61,7 +61,7 @@ class Texts(Field):
                 self.surprise, self.neighbourhoods, levels, strict=True
             )
         ]
-        # Among serial numbers most strangers are a slip apart, and that is no agreement.
+        # Among serial numbers many strangers are a slip apart, and that is no agreement.
         for level, surprise in zip(levels, surprises, strict=True):
             level[(level > EQUAL) & (level <= SIMILAR) & (surprise < _LEAST_SURPRISE)] = DIFFERENT
         for (field, context), table in self.surprise_given.items():
